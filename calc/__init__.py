@@ -1,0 +1,1 @@
+"""The standards as pure functions of numbers: no files, clock or framework."""

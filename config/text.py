@@ -1,0 +1,76 @@
+"""Users' files as bytes and as text, however they were saved."""
+
+import codecs
+import re
+import stat
+from pathlib import Path
+
+from calc.message import Message, say
+from config.problems import BadInputError, Problem
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_RUSSIAN_LETTER = re.compile("[А-я]")
+_SAMPLE_BYTES = 65536
+
+
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
+    """The whole of an ordinary file that is no larger than the limit."""
+    try:
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise _refusal(str(path), say("this is not a file; give the path of one"))
+        with path.open("rb") as file:
+            data = file.read(limit_bytes + 1)
+    except FileNotFoundError:
+        raise _refusal(str(path), say("there is no such file; check the path")) from None
+    except (OSError, ValueError) as error:
+        reason = say("cannot be read ({reason}); check the path and its permissions", reason=str(error))
+        raise _refusal(str(path), reason) from None
+    if len(data) > limit_bytes:
+        reason = say(
+            "is over the limit of {limit:.0f} MB; check that it is the right file", limit=limit_bytes / 1e6
+        )
+        raise _refusal(str(path), reason)
+    return data
+
+
+def decode(data: bytes, name: str) -> str:
+    r"""Text with `\n` line ends, from UTF-8, UTF-16, cp1251 or cp866.
+
+    >>> decode("Объём\r\n".encode("cp866"), "table.csv")
+    'Объём\n'
+    """
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError as error:
+        reason = say("byte {offset} is not valid text; save the file again as UTF-8", offset=error.start)
+        raise _refusal(name, reason) from None
+    if "\0" in text:
+        raise _refusal(name, say("this is not a text file; save it as text in UTF-8"))
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    sample = data[:_SAMPLE_BYTES]
+    if sample.count(0) > len(sample) / 10:
+        return "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Only 16 letters of either code page are letters in the other, so the count tells them apart.
+        return max(
+            ("cp1251", "cp866"), key=lambda page: len(_RUSSIAN_LETTER.findall(sample.decode(page, "replace")))
+        )
+    return "utf-8"
+
+
+def _refusal(name: str, reason: Message) -> BadInputError:
+    return BadInputError(Problem(name, "", reason))

@@ -1,0 +1,1 @@
+"""The service, one sub-package a job."""

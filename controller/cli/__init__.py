@@ -1,0 +1,1 @@
+"""The `simon3m` command, one module a subcommand."""
