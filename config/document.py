@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from calc.message import Message, RefusedError, say
@@ -95,7 +96,7 @@ def _explain(model: type[BaseModel], error: ErrorDetails) -> Message:
     if kind == "missing":
         return say("is missing; add it")
     if kind == "extra_forbidden":
-        known = (key for section in _sections_at(model, error["loc"][:-1]) for key in section.model_fields)
+        known = (key for section in _sections_at(model, error["loc"][:-1]) for key in _keys(section))
         return say("is not a known key; {cure}", cure=suggest(str(error["loc"][-1]), known))
     return say("{rule}, not {value}", rule=_rule(error), value=f"{error['input']!r:.60}")
 
@@ -130,6 +131,10 @@ def _rule(error: ErrorDetails) -> Message:
     return next((rule for kind, rule in rules.items() if error["type"].startswith(kind)), other)
 
 
+def _keys(section: type[BaseModel]) -> dict[str, FieldInfo]:
+    return {field.alias or name: field for name, field in section.model_fields.items()}
+
+
 def _types_within(annotation: object) -> Iterator[object]:
     yield annotation
     for argument in get_args(annotation):
@@ -137,7 +142,7 @@ def _types_within(annotation: object) -> Iterator[object]:
 
 
 def _types_of(sections: Iterable[type[BaseModel]], key: str | int) -> list[object]:
-    fields = (section.model_fields.get(str(key)) for section in sections)
+    fields = (_keys(section).get(str(key)) for section in sections)
     return [kind for field in fields if field for kind in _types_within(field.annotation)]
 
 

@@ -10,7 +10,7 @@ from babel.messages.pofile import read_po
 
 from calc.message import Message
 from config.problems import Problem
-from config.site import Language
+from config.site_file import Language
 
 NO_VALUE = "—"
 
