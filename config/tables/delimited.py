@@ -1,0 +1,145 @@
+"""A text file as rows of cells: split at a separator, or at spaces as on a printout."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from itertools import compress, islice
+
+from calc.message import say
+from config.tables.cells import MAX_CELLS, MAX_LINES, Line, refusal, too_large
+from config.tables.numerals import parse_number, tidy
+
+SPACE = " "
+
+Span = tuple[int, int]
+
+_BARS = str.maketrans(dict.fromkeys("│║┃¦", "|"))
+_DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*', re.IGNORECASE)
+_WORD = re.compile(r"[^ ]+")
+_PHRASE = re.compile(r"[^ ]+(?: [^ ]+)*")
+# Where one heading may end and the next begin, when only single spaces stand between them.
+_HEADING_BREAKS = (re.compile(r"(?<!,) +(?=[A-ZА-Я№])"), re.compile(r"(?<!,) +(?![(\[])"))
+_SAMPLE_LINES = 400
+_SAMPLE_WIDTH = 2000
+_MAX_ALIGNED_COLUMNS = 40
+
+
+def split_text(text: str) -> tuple[list[tuple[int, list[str]]], str]:
+    """Numbered rows, and the separator that gave them.
+
+    >>> split_text("1;0,5\\n2;0,9")
+    ([(1, ['1', '0,5']), (2, ['2', '0,9'])], ';')
+    """
+    if text.count("\n") > MAX_LINES:
+        raise too_large()
+    lines = text.translate(_BARS).split("\n")
+    if declared := _DECLARED.fullmatch(lines[0].strip(SPACE)):
+        lines[0] = ""
+    separator = declared[1] if declared and declared[1] != '"' else _separator(lines)
+    if separator == SPACE:
+        if sum(1 for _ in islice(re.finditer(r"\S+", text), MAX_CELLS + 1)) > MAX_CELLS:
+            raise too_large()
+        return list(enumerate(_split_at_spaces(lines), 1)), separator
+    if text.count(separator) + text.count("│") > MAX_CELLS:
+        raise too_large()
+    return list(_split_at(separator, lines)), separator
+
+
+def _separator(lines: list[str]) -> str:
+    """The one that gives most rows of two numbers. Commas and spaces occur in numbers, so they come last."""
+    filled = [line for line in lines if line.strip()]
+    sample = [line[:_SAMPLE_WIDTH] for line in filled[:: len(filled) // _SAMPLE_LINES + 1]]
+    scores = {
+        mark: sum(
+            _is_data(next(csv.reader([line], delimiter=mark, skipinitialspace=True))) for line in sample
+        )
+        for mark in "\t;|,"
+    }
+    scores[SPACE] = sum(_is_data(line.split()) for line in sample)
+    scores |= {mark: sum(_is_data(line.split(mark)) for line in sample) for mark in ":!"}
+    best = max(scores, key=scores.__getitem__)
+    for mark in "\t;|":
+        if scores[mark] * 2 > scores[best]:
+            return mark
+    if scores[best] * 4 > len(sample):
+        return best
+    counts = {mark: sum(mark in line for line in sample) for mark in "\t;|,"}
+    return next((mark for mark, count in counts.items() if count * 2 > len(sample)), best)
+
+
+def _is_data(cells: Iterable[str]) -> bool:
+    return len(list(islice(filter(_is_number, cells), 2))) == 2
+
+
+def _is_number(cell: str) -> bool:
+    return not cell.endswith(",") and parse_number(tidy(cell)) is not None
+
+
+def _split_at(separator: str, lines: list[str]) -> Iterator[tuple[int, list[str]]]:
+    """A quoted heading may run over several lines, but a stray quote must not swallow the rows after it."""
+    start = 0
+    while start < len(lines):
+        line, taken = lines[start], 1
+        if '"' not in line:
+            cells = line.split(separator)
+        else:
+            ahead = [f"{following}\n" for following in lines[start : start + 12]]
+            reader = csv.reader(ahead, delimiter=separator, skipinitialspace=True)
+            try:
+                cells, taken = next(reader), reader.line_num
+            except csv.Error:
+                reason = say("this line is too long to be a row of a table; check that it is the right file")
+                raise refusal(Line("", start + 1, []), reason) from None
+            if taken > 1 and any(_is_data(part.split(separator)) for part in ahead[:taken]):
+                cells, taken = line.split(separator), 1
+        yield start + 1, cells
+        start += taken
+
+
+def _split_at_spaces(lines: list[str]) -> list[list[str]]:
+    lines = [line.expandtabs().replace("|", SPACE) for line in lines]
+    is_data = [len(words) > 1 and _mostly_numbers(words) for words in map(str.split, lines)]
+    data = [line for line in compress(lines, is_data) if _is_data(line.split())]
+    # Where every row has wide gaps between its numbers, a single space can only be between thousands.
+    token = _PHRASE if all(_is_data(_PHRASE.findall(line)) for line in data) else _WORD
+    count = max((len(token.findall(line)) for line in data), default=0)
+    columns = _merged({found.span() for line in data for found in token.finditer(line)})
+    aligned = 1 < count == len(columns) < _MAX_ALIGNED_COLUMNS
+
+    def split(line: str, holds_data: bool) -> list[str]:
+        if holds_data:
+            cells = token.findall(line)
+            return _place(token.finditer(line), columns) if aligned and len(cells) < count else cells
+        if len(cells := _PHRASE.findall(line)) == count:
+            return cells
+        if aligned and SPACE * 2 in line:
+            return _place(_PHRASE.finditer(line), columns)
+        splits = (pattern.split(SPACE.join(line.split())) for pattern in _HEADING_BREAKS)
+        return next((headings for headings in splits if len(headings) == count), cells)
+
+    return list(map(split, lines, is_data))
+
+
+def _mostly_numbers(words: list[str]) -> bool:
+    """A typing error leaves a row of the table a row; “page 2 of 5” is none."""
+    return sum(word[0].isdigit() for word in words) * 2 > sum(map(bool, map(tidy, words)))
+
+
+def _merged(spans: Iterable[Span]) -> list[Span]:
+    merged: list[Span] = []
+    for start, end in sorted(spans):
+        if merged and start < merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
+        else:
+            merged.append((start, end))
+    return merged
+
+
+def _place(tokens: Iterable[re.Match[str]], columns: list[Span]) -> list[str]:
+    """Each token under the column that it overlaps most, or is nearest to."""
+    cells = [""] * len(columns)
+    for token in tokens:
+        overlaps = [min(end, token.end()) - max(start, token.start()) for start, end in columns]
+        column = overlaps.index(max(overlaps))
+        cells[column] = f"{cells[column]} {token[0]}".lstrip()
+    return cells

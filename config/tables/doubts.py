@@ -1,0 +1,142 @@
+"""Warnings about a curve that rises and yet looks wrong. No level or volume is ever changed."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise
+from math import isclose, prod, sqrt
+from statistics import median
+
+from calc.message import say
+from config.problems import Problem
+from config.tables.cells import problem
+from config.tables.measures import MAX_PROBLEMS
+from config.tables.points import Point, quoted
+
+# Fewer rows than this are an excerpt, and show no curve to break.
+_LEAST_ROWS = 8
+_TALLEST_MM = 40_000
+
+
+def doubts(curve: list[Point]) -> list[Problem]:
+    if len(curve) < _LEAST_ROWS:
+        return []
+    slopes = _slopes(curve)
+    return [
+        *_odd_size(curve),
+        *islice(_missing_rows(curve), MAX_PROBLEMS),
+        *islice(_breaks(curve, slopes), MAX_PROBLEMS),
+    ]
+
+
+def with_sound_capacities(curve: list[Point], warnings: list[Problem]) -> list[Point]:
+    """A printed coefficient that the volumes contradict is dropped, and the slope stands in for it."""
+    slopes = _slopes(curve)
+    # An excerpt's rows are far apart, so only a wrong unit shows there.
+    factor = 5 if len(curve) < _LEAST_ROWS else 2
+    wrong = set()
+    for index, point in enumerate(curve):
+        near = slopes[max(index - 1, 0) : index + 1]
+        if (
+            point.capacity_m3_mm
+            and not min(near) / (factor if index else 5) <= point.capacity_m3_mm <= max(near) * factor
+        ):
+            wrong.add(index)
+    if not wrong:
+        return curve
+    first = curve[min(wrong)]
+    reason = say(
+        "the capacity coefficient disagrees with the volumes at {level} (rows like this: {count}); "
+        "the slope of the table is used there instead",
+        level=first.level,
+        count=len(wrong),
+    )
+    warnings.append(problem(first.line, reason))
+    return [point._replace(capacity_m3_mm=None) if i in wrong else point for i, point in enumerate(curve)]
+
+
+def _slopes(curve: list[Point]) -> list[float]:
+    return [(b.volume_m3 - a.volume_m3) / (b.level_mm - a.level_mm) for a, b in pairwise(curve)]
+
+
+def _odd_size(curve: list[Point]) -> Iterator[Problem]:
+    """A wrong unit makes a tank as thin as a pipe, as flat as a pond or as tall as a tower."""
+    bottom, top = curve[0], curve[-1]
+    area_m2 = 1000 * (top.volume_m3 - bottom.volume_m3) / (top.level_mm - bottom.level_mm)
+    width_to_height = sqrt(area_m2) / (top.level_mm / 1000)
+    if top.level_mm > _TALLEST_MM or width_to_height < 0.08 or (width_to_height > 25 and len(curve) > 50):
+        reason = say(
+            "{volume} at {level} is an unlikely tank; check the units", volume=top.volume, level=top.level
+        )
+        yield problem(top.line, reason)
+
+
+def _missing_rows(curve: list[Point]) -> Iterator[Problem]:
+    """One long step among even ones is a lost row or a lost page."""
+    steps = [upper.level_mm - lower.level_mm for lower, upper in pairwise(curve)]
+    for index in range(2, len(steps) - 2):
+        usual = steps[index - 1]
+        if steps[index] > 1.5 * usual and all(isclose(steps[index + i], usual) for i in (-2, 1, 2)):
+            reason = say(
+                "there are no rows between {low} and {high}; check that none was lost",
+                low=curve[index].level,
+                high=curve[index + 1].level,
+            )
+            yield problem(curve[index + 1].line, reason)
+
+
+def _breaks(curve: list[Point], slopes: list[float]) -> Iterator[Problem]:
+    """Rows that stand off the cubic through their neighbours by far more than the rows around them do."""
+    last = len(curve) - 1
+    resolution_m3 = _resolution_m3(curve)
+    offsets = [0.0, *(point.volume_m3 - _expected_m3(curve, i) for i, point in enumerate(curve[1:], 1))]
+    # Near the ends a cubic extrapolates, and a horizontal tank's curve is not one.
+    sizes = [abs(offset) * (0.15 if i in (1, last - 1) else 1) for i, offset in enumerate(offsets[:last])]
+    for index in range(1, last):
+        size = sizes[index]
+        if size <= 2.5 * resolution_m3 or size < max(sizes[max(index - 2, 0) : index + 3]):
+            continue
+        step_mm = (curve[index + 1].level_mm - curve[index - 1].level_mm) / 2
+        rise_m3 = (curve[index + 1].volume_m3 - curve[index - 1].volume_m3) / 2
+        around = sizes[max(index - 12, 0) : max(index - 2, 0)] + sizes[index + 3 : index + 13]
+        # At a seam or the top of a cone the slope changes and stays; at a typing error it swings back.
+        near = slopes[max(index - 2, 0) : index + 2]
+        swing_m3 = (sum(abs(b - a) for a, b in pairwise(near)) - abs(near[-1] - near[0])) * step_mm
+        if size > max(0.04 * rise_m3, 8 * median(around)) and swing_m3 > size:
+            yield _break_at(curve[index], curve[index].volume_m3 - offsets[index], resolution_m3)
+    jump_m3 = (slopes[-1] - 1.3 * max(slopes[-4:-1])) * (curve[-1].level_mm - curve[-2].level_mm)
+    far = curve[-1].level_mm > 2 * curve[-2].level_mm
+    if far or (jump_m3 > 2.5 * resolution_m3 and slopes[-2] > 0.75 * slopes[-3]):
+        expected_m3 = curve[-2].volume_m3 + slopes[-2] * (curve[-1].level_mm - curve[-2].level_mm)
+        yield _break_at(curve[-1], expected_m3 if far else curve[-1].volume_m3 - offsets[-1], resolution_m3)
+
+
+def _expected_m3(curve: list[Point], index: int) -> float:
+    """Lagrange's polynomial through the four nearest other rows."""
+    start = min(max(index - 2, 0), len(curve) - 5)
+    others: Sequence[Point] = curve[start:index] + curve[index + 1 : start + 5]
+    level_mm = curve[index].level_mm
+    return sum(
+        one.volume_m3
+        * prod((level_mm - two.level_mm) / (one.level_mm - two.level_mm) for two in others if two is not one)
+        for one in others
+    )
+
+
+def _resolution_m3(curve: list[Point]) -> float:
+    """The last digit that the volumes are printed to, from hundreds of their unit down to millionths."""
+    size = curve[0].volume_unit.size
+    values = [point.volume_m3 / size for point in curve[:: len(curve) // 200 + 1]]
+    for digits in range(-1, 6):
+        if sum(abs(value - round(value, digits)) < 1e-7 for value in values) > 0.9 * len(values):
+            return size * 10.0**-digits
+    return size * 1e-6
+
+
+def _break_at(point: Point, expected_m3: float, resolution_m3: float) -> Problem:
+    reason = say(
+        "at {level} the volume {volume} breaks the curve; one would expect about {expected}. "
+        "Check it against the signed table",
+        level=point.level,
+        volume=point.volume,
+        expected=quoted(round(expected_m3 / resolution_m3) * resolution_m3, point.volume_unit),
+    )
+    return problem(point.line, reason)

@@ -1,0 +1,146 @@
+"""What a column holds, from the words above it."""
+
+import re
+from collections.abc import Sequence
+from enum import Enum, auto
+from functools import lru_cache
+from typing import NamedTuple
+
+from config.tables.cells import Line
+from config.tables.units import Unit, plain, units_in, without_units
+
+MAX_HEADING_LINES = 6
+
+
+class Role(Enum):
+    LEVEL = auto()
+    VOLUME = auto()
+    CAPACITY = auto()
+    ERROR = auto()
+    ULLAGE = auto()
+    TANK = auto()
+    OTHER = auto()
+    UNKNOWN = auto()
+
+
+class Heading(NamedTuple):
+    """`named` is false where only the unit tells the role. `per` is the length in a capacity's unit."""
+
+    text: str
+    role: Role
+    named: bool
+    unit: Unit | None = None
+    per: Unit | None = None
+
+
+LEVEL_WORDS = (
+    r"уров|высот|взлив|глубин|отметк|замер|рівень|\b(?:level|height|dip|depth|innage|sounding|stick|lvl)"
+    r"|^[hн](?![a-zа-я])"
+)
+VOLUME_WORDS = r"вместим|об[ъь]ем|емкость|місткість|\b(?:volum|vol\b|capacit|contents?\b)|^v(?![a-z])"
+ERROR_WORDS = r"погрешн|неопределенн|\b(?:error|err\b|uncertaint|accuracy|tolerance)|^δ ?[kк]"
+
+_LEVEL = re.compile(LEVEL_WORDS)
+_VOLUME = re.compile(VOLUME_WORDS)
+_ERROR = re.compile(ERROR_WORDS)
+_CAPACITY = re.compile(
+    r"коэф|приращ|прирост|разност|разниц|\b(?:coef|increment|diff|delta|factor)|^[δ∆d] ?v\b"
+)
+_ULLAGE = re.compile(
+    r"пуст[оы]|недолив|свободн|незаполн|газов[а-я]+ простр|от верх|сверху|от горлов|от кра[яе]"
+    r"|ullage|outage|from (?:the )?top|empty|\bfree\b|head ?space|air ?gap|freeboard"
+)
+_TANK = re.compile(
+    r"(?:№|номер|имя)? ?(?:резервуар|емкост|цистерн|отсек|tank|compartment)[а-я]*"
+    r" ?(?:№|#|no\.?|id|name|number)?"
+)
+_OTHER = re.compile(
+    r"диаметр|длин[аы]|толщин|высота пояса|базов|трафарет|масс[аы]|температур|плотност|подтоварн"
+    r"|\b(?:diameter|length|thickness|mass|weight|density)|^temp"
+)
+_NEVER = re.compile(r"\bдоз[аы]|\bdose|%|percent|процент")
+# “Вместимости” ends “коэффициент вместимости”: the word that names the column is still above.
+_CONTINUATION = re.compile(r"вместимости|объема|уровня")
+
+
+@lru_cache(maxsize=4096)
+def read_heading(text: str) -> Heading:
+    """One heading, with its lines joined.
+
+    >>> heading = read_heading("Коэффициент вместимости, дм³/мм")
+    >>> heading.role.name, heading.unit.symbol, heading.per.symbol
+    ('CAPACITY', 'dm³', 'mm')
+    """
+    words = plain(text)
+    units = units_in(words)
+    length = next((unit for unit in units if unit.quantity == "level"), None)
+    volume = next((unit for unit in units if unit.quantity == "volume"), None)
+    role = _named_role(words, length, volume)
+    if role is Role.UNKNOWN and (length or volume):
+        return Heading(text, Role.VOLUME if volume else Role.LEVEL, False, volume or length)
+    if role is Role.CAPACITY:
+        return Heading(text, role, True, volume, length)
+    return Heading(text, role, role is not Role.UNKNOWN, length if role is Role.LEVEL else volume)
+
+
+def read_headings(lines: Sequence[Line]) -> dict[int, Heading]:
+    """The heading of each column, read upwards from the last line until it is complete or a title begins."""
+    found: dict[int, Heading] = {}
+    for line in reversed(lines[-MAX_HEADING_LINES:]):
+        texts, complete = line.texts(), _is_complete(found)
+        for column, text in texts.items():
+            if column in found:
+                found[column] = _extended(found[column], text, alone=len(texts) == 1)
+            elif _is_unit(text) or (len(texts) > 1 and not complete):
+                found[column] = read_heading(text)
+    return dict(sorted(found.items()))
+
+
+def roles_of(headings: dict[int, Heading]) -> set[Role]:
+    return {heading.role for heading in headings.values()}
+
+
+def _named_role(words: str, length: Unit | None, volume: Unit | None) -> Role:
+    level_word, volume_word = _LEVEL.search(words), _VOLUME.search(words)
+    if _ERROR.search(words):
+        return Role.OTHER if length or volume else Role.ERROR
+    if _CAPACITY.search(words) or (volume and length and not level_word):
+        return Role.CAPACITY
+    if _ULLAGE.search(words):
+        return Role.OTHER if volume or volume_word else Role.ULLAGE
+    if _NEVER.search(words) or (_OTHER.search(words) and not volume_word):
+        return Role.OTHER
+    if _TANK.fullmatch(words) and words != "емкость":
+        return Role.TANK
+    if level_word and volume_word:
+        is_level = bool(length) if bool(length) != bool(volume) else level_word.start() < volume_word.start()
+        return Role.LEVEL if is_level else Role.VOLUME
+    if level_word:
+        return Role.VOLUME if volume and not length else Role.LEVEL
+    return Role.VOLUME if volume_word else Role.UNKNOWN
+
+
+def _is_unit(text: str) -> bool:
+    words = plain(text)
+    return words == "%" or (bool(units_in(words)) and not re.search(r"\w\w", without_units(words)))
+
+
+def _is_complete(found: dict[int, Heading]) -> bool:
+    return {heading.role for heading in found.values() if heading.named} >= {Role.LEVEL, Role.VOLUME}
+
+
+def _extended(below: Heading, text: str, *, alone: bool) -> Heading:
+    """The heading with the cell above it, unless that cell belongs to a title."""
+    if _is_unit(text):
+        return below if below.unit else read_heading(f"{below.text} {text}")
+    joined = read_heading(f"{text} {below.text}")
+    words = plain(text)
+    has_figures = bool(re.search(r"\d", without_units(words)))
+    has_name = read_heading(_CONTINUATION.sub("", plain(below.text)).replace("%", "")).named
+    if has_name:
+        # “Ullage” over “volume”, or “error of” over “capacity”.
+        qualifies = joined.role in (Role.ULLAGE, Role.OTHER, Role.ERROR) and len(words.split()) <= 2
+        return joined if qualifies and not alone and not has_figures else below
+    if below.unit and (has_figures or len(words.split()) > 6 or (alone and joined.unit != below.unit)):
+        return below
+    return joined

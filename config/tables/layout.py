@@ -1,0 +1,158 @@
+"""Finds the table among a file's titles, pages and footers. A heading holds until the next one."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from calc.message import say
+from config.problems import Problem
+from config.tables.cells import Line, Sheet, problem, refusal
+from config.tables.columns import column_blocks, unheaded_blocks
+from config.tables.headings import Heading, Role, read_heading, read_headings, roles_of
+from config.tables.matrix import across_of, matrix_block
+from config.tables.notes import from_the_top
+from config.tables.points import Block, Pair
+
+_PAIR = {Role.LEVEL, Role.VOLUME}
+_MAX_SECTIONS = 5000
+
+
+@dataclass
+class Section:
+    """`across` is the top row of a grid with tens down and units across; `sideways` has levels in a row."""
+
+    sheet: Sheet
+    above: list[Line] = field(default_factory=list)
+    headings: dict[int, Heading] = field(default_factory=dict)
+    across: dict[int, float] | None = None
+    sideways: bool = False
+    lines: list[Line] = field(default_factory=list)
+
+    def data_lines(self) -> list[Line]:
+        return [line for line in self.lines if len(line.numbers()) > 1]
+
+
+@dataclass
+class Layout:
+    """`notes` are the lines that are not rows of the table: titles, headings and footers."""
+
+    blocks: list[Block] = field(default_factory=list)
+    notes: list[Line] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+
+def find_layout(sheets: list[Sheet]) -> Layout:
+    layout = Layout()
+    sections = [section for sheet in sheets for section in _sections(sheet, layout.notes)]
+    unread: list[Section] = []
+    previous: Section | None = None
+    for section in sections:
+        if previous and _continues(previous, section):
+            section.headings, section.across, section.above = (
+                previous.headings,
+                previous.across,
+                previous.above,
+            )
+        if blocks := _blocks(section, layout.warnings):
+            layout.blocks += blocks
+            previous = section
+        elif section.data_lines():
+            unread.append(section)
+    if not layout.blocks:
+        layout.blocks = _without_headings(unread)
+        return layout
+    for section in unread:
+        if len(lines := section.data_lines()) > 4:
+            reason = say("these rows were not read: no headings of level and volume stand above them")
+            layout.warnings.append(problem(lines[0], reason))
+    return layout
+
+
+def _sections(sheet: Sheet, notes: list[Line]) -> list[Section]:
+    sections = [Section(sheet)]
+    above: list[Line] = []
+    for index, line in enumerate(sheet.lines):
+        count = sum(isinstance(cell, float) for cell in line.cells)
+        if count == 0 or (count == 1 and roles_of(read_headings([line])) >= _PAIR):
+            above.append(line)
+            notes.append(line)
+            continue
+        if count == 1 or (isinstance(line.cells[0], str) and len(line.texts()) >= count):
+            notes.append(line)
+        if section := _starting_at(sheet, index, above, count, sections[-1]):
+            sections.append(section)
+            if len(sections) > _MAX_SECTIONS:
+                raise refusal(line, say("there are too many headings; check that it is the right file"))
+        if not (section and section.across):
+            sections[-1].lines.append(line)
+        above = []
+    return sections
+
+
+def _starting_at(sheet: Sheet, index: int, above: list[Line], count: int, current: Section) -> Section | None:
+    line, following = sheet.lines[index], sheet.lines[index + 1 : index + 4]
+    if (
+        count > 1
+        and following
+        and _label(line).role is Role.LEVEL
+        and _label(following[0]).role is Role.VOLUME
+    ):
+        return Section(sheet, above, sideways=True)
+    if count > 3 and (across := across_of(line, following)):
+        return Section(sheet, [*above, line], across=across)
+    headings = read_headings(above) if above else {}
+    known = [heading for heading in headings.values() if heading.role is not Role.UNKNOWN]
+    over_numbers = sum(isinstance(line.at(column), float) for column, h in headings.items() if h in known)
+    first = not (current.headings or current.across or current.data_lines()) if known else False
+    if roles_of(headings) >= _PAIR or over_numbers > 1 or (first and over_numbers and count > 1):
+        return Section(sheet, above, headings)
+    return None
+
+
+def _label(line: Line) -> Heading:
+    """The words before the first number of a line."""
+    words = []
+    for cell in line.cells:
+        if isinstance(cell, float):
+            break
+        words.append(cell)
+    return read_heading(" ".join(words).strip())
+
+
+def _busy_columns(section: Section) -> set[int]:
+    lines = section.data_lines()
+    counts = Counter(column for line in lines for column in line.numbers())
+    return {column for column, count in counts.items() if count * 2 > len(lines)}
+
+
+def _continues(previous: Section, section: Section) -> bool:
+    """Whether a sheet with no headings is the next page of the one before."""
+    if section.headings or section.across or section.sideways or previous.sideways:
+        return False
+    lines, columns = section.data_lines(), _busy_columns(section)
+    return len(lines) * 2 > len(section.lines) > 1 and len(columns) > 1 and columns <= _busy_columns(previous)
+
+
+def _blocks(section: Section, warnings: list[Problem]) -> list[Block]:
+    if section.across:
+        return [matrix_block(section.above, section.across, section.lines)]
+    if section.sideways:
+        levels, volumes = section.lines[:2]
+        columns = range(min(levels.numbers()), len(levels.cells))
+        pairs = [Pair(volumes, levels.at(column), volumes.at(column)) for column in columns]
+        return [Block(_label(levels).unit, _label(volumes).unit, pairs=pairs)] if len(pairs) > 1 else []
+    return column_blocks(section.sheet, section.headings, section.lines, warnings)
+
+
+def _without_headings(sections: list[Section]) -> list[Block]:
+    if any(Role.ULLAGE in roles_of(section.headings) for section in sections):
+        raise from_the_top()
+    if len(sections) == 1 and (blocks := unheaded_blocks(sections[0].headings, sections[0].lines)):
+        return blocks
+    if not sections:
+        reason = say("no table was found; it needs a column of levels and a column of volumes, in numbers")
+        raise refusal(None, reason)
+    reason = say(
+        "it is not clear which column is the level and which the volume; "
+        "put headings such as “Level, cm” and “Volume, m3” above them"
+    )
+    raise refusal(sections[0].data_lines()[0], reason)

@@ -1,0 +1,100 @@
+"""Numbers as people type them. Only `1,234` and `1.234` can mean two things; their column decides."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+from config.tables.cells import Cell
+
+_LARGEST = 1e15
+_PLAIN = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEеЕ][-+]?\d{1,3})?", re.ASCII)
+_GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII)
+_FRACTION = re.compile(r"(?:(\d+)[ -])?(\d\d?)/(2|4|8|16|32)", re.ASCII)
+_TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+_RULE_CHARACTERS = " -–—_=+*.…|" + "".join(map(chr, range(0x2500, 0x2580)))
+_SPELLINGS = str.maketrans({"−": "-", "\u00ad": None, "\u200b": None, "\u200e": None, "\ufeff": None})
+_MAX_TEXT = 300
+
+
+class Doubtful(float):
+    """`1,234` read as a decimal, where nothing in the file rules out a thousand."""
+
+
+def tidy(text: str) -> str:
+    """With single plain spaces. Dashes and ruled lines stand for a blank cell."""
+    if not text.isascii():
+        text = text.translate(_SPELLINGS)
+    text = " ".join(text[:100_000].split())[:_MAX_TEXT]
+    return text if text.strip(_RULE_CHARACTERS) else ""
+
+
+def parse_number(text: str) -> float | None:
+    """The value of a tidy cell, taking a lone point or comma for the decimal mark.
+
+    >>> [parse_number(text) for text in ("0,5", "12 345,6", "1,234.5", "2 1/2", "7*", "1O")]
+    [0.5, 12345.6, 1234.5, 2.5, 7.0, None]
+    """
+    text = _bare(text)
+    if len(text) > 40:
+        return None
+    if _PLAIN.fullmatch(text):
+        value = float(text.replace(",", ".").replace("е", "e").replace("Е", "e"))
+    elif found := _GROUPED.fullmatch(text):
+        value = float(f"{found[1].replace(found[2], '')}.{found[3] or 0}")
+    elif found := _FRACTION.fullmatch(text):
+        value = int(found[1] or 0) + int(found[2]) / int(found[3])
+    else:
+        return None
+    return value if abs(value) < _LARGEST else None
+
+
+def read_numbers(rows: list[list[Cell]], separator: str) -> None:
+    """Tidy each text cell in place, and turn those that are numbers into floats."""
+    two_ways: dict[tuple[int, str], list[list[Cell]]] = defaultdict(list)
+    certain: dict[int, list[tuple[str, float]]] = defaultdict(list)
+    for row in rows:
+        for column, cell in enumerate(row):
+            if cell and isinstance(cell, str):
+                text = tidy(cell)
+                value = parse_number(text)
+                row[column] = text if value is None else value
+                if value is None:
+                    continue
+                if found := _TWO_WAYS.fullmatch(_bare(text)):
+                    two_ways[column, found[1]].append(row)
+                else:
+                    certain[column].append((text, value))
+    in_file = _decimal_marks(text for cells in certain.values() for text, _ in cells) if two_ways else set()
+    for (column, mark), holders in two_ways.items():
+        values = [float(row[column]) for row in holders]
+        if _marks_thousands(mark, values, certain[column]):
+            values = [float(round(value * 1000)) for value in values]
+        elif mark not in in_file and (mark == ",") != (separator == ";"):
+            values = [Doubtful(value) for value in values]
+        for row, value in zip(holders, values, strict=True):
+            row[column] = value
+
+
+def _bare(text: str) -> str:
+    """Without a footnote's star, or the marks that keep a spreadsheet from reformatting a number."""
+    return text.lstrip("'=").strip('"').rstrip("*")
+
+
+def _decimal_marks(certain: Iterable[str]) -> set[str]:
+    marks = set()
+    for text in certain:
+        mark = "," if text.rfind(",") > text.rfind(".") else "."
+        if text.count(mark) == 1:
+            marks.add(mark)
+    return marks
+
+
+def _marks_thousands(mark: str, as_decimals: list[float], certain: list[tuple[str, float]]) -> bool:
+    """Whether the column's other cells show it: `1,234,567`, `1,234.5`, or `950` leading up to `1,020`."""
+    if mark in _decimal_marks(text for text, _ in certain):
+        return False
+    if any(mark in text for text, _ in certain):
+        return True
+    # Of the two readings, a thousand times apart, take the one nearer to the cells under a thousand.
+    under_thousand = max((value for _, value in certain if value < 1000), default=0.0)
+    return under_thousand > 30 * min(as_decimals)

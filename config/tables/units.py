@@ -1,0 +1,100 @@
+"""The units of level and volume, and their spellings in Russian and English."""
+
+import re
+import unicodedata
+from typing import Literal, NamedTuple
+
+from calc.message import RefusedError, say
+
+Quantity = Literal["level", "volume"]
+
+
+class Unit(NamedTuple):
+    """`size` is in mm or m³; it is 0 for a unit that is recognised only so that it can be refused."""
+
+    quantity: Quantity
+    symbol: str
+    size: float
+
+
+MM = Unit("level", "mm", 1.0)
+INCH = Unit("level", "in", 25.4)
+METRE = Unit("level", "m", 1000.0)
+CUBIC_METRE = Unit("volume", "m³", 1.0)
+
+CHOICES: dict[Quantity, tuple[str, ...]] = {
+    "level": ("mm", "cm", "m", "in"),
+    "volume": ("m3", "dm3", "l", "gal"),
+}
+
+
+def _cubic(length: str) -> str:
+    """A file saved in cp1251 has `?` for `³`."""
+    cube = r"(?:куб[а-я]*|cu|cubic)"
+    return rf"(?:{length}) ?\^?[3?](?!\d)|(?:{length})з|{cube}\.? ?(?:{length})|(?:{length})\.? ?{cube}"
+
+
+_METRE = r"[mм]|метр[а-я]*|met(?:er|re)s?"
+_DECIMETRE = r"dm|д[mм]|дециметр[а-я]*|decimet(?:er|re)s?"
+_CENTIMETRE = r"[cс][mм]|сантиметр[а-я]*|centimet(?:er|re)s?|cms"
+_GALLON = r"gal(?:lon)?s?|галл?(?:он[а-я]*)?"
+# The longer spelling of two that begin alike comes first.
+_SPELLINGS = (
+    (Unit("volume", "×1000", 0), r"тыс[а-я]*\.? ?[а-я]+3?|thousands?(?: of)? [a-z]+|[xх×] ?10+ ?[a-zа-я]*3?"),
+    (Unit("volume", "ft³", 0), _cubic("ft|feet|foot")),
+    (Unit("volume", "cm³", 0), _cubic(_CENTIMETRE)),
+    (Unit("volume", "bbl", 0), r"bbls?|barrels?|баррел[а-я]*"),
+    (Unit("volume", "dal", 0), r"дал|декалитр[а-я]*"),
+    (
+        Unit("volume", "imp gal", 0.00454609),
+        rf"(?:imp|imperial|uk)\.? ?(?:{_GALLON})|(?:{_GALLON})\W+(?:imp[a-z]*|uk)",
+    ),
+    (Unit("volume", "gal", 0.003785411784), rf"(?:u\.?s\.? ?)?(?:{_GALLON})|usg"),
+    (Unit("volume", "dm³", 0.001), _cubic(_DECIMETRE)),
+    (CUBIC_METRE, _cubic(_METRE) + r"|кубометр[а-я]*|куб(?:ы|ов|ах)|cbm|kl|kilolit(?:er|re)s?"),
+    (Unit("volume", "l", 0.001), r"[lл]|литр[а-я]*|lit(?:er|re)s?|ltrs?|lts?"),
+    (MM, r"[mм]{2}|миллиметр[а-я]*|millimet(?:er|re)s?"),
+    (Unit("level", "cm", 10.0), _CENTIMETRE),
+    (Unit("level", "dm", 100.0), _DECIMETRE),
+    (METRE, _METRE),
+    # Anywhere but at the end of a phrase, “in” is a preposition.
+    (INCH, r"inch(?:es)?|дюйм[а-я]*|ins?(?=\.?\s*(?:$|[)\],;/\\]))"),
+    (Unit("level", "ft", 0), r"ft|feet|foot|фут[а-я]*"),
+)
+_ANY = re.compile(
+    "(?<![a-zа-я])(?:" + "|".join(f"({pattern})" for _, pattern in _SPELLINGS) + ")(?![a-zа-я])"
+)
+
+
+def plain(text: str) -> str:
+    """Lower case, with words apart and whole.
+
+    >>> plain("Вмести- мость, м³"), plain("levelCm"), plain("ОБЪЁМ_Л")
+    ('вместимость, м3', 'level cm', 'объем л')
+    """
+    text = re.sub(r"(?<=[a-zа-я]{2})(?=[A-ZА-Я])", " ", unicodedata.normalize("NFKC", text))
+    return re.sub(r"(?<=[а-я])- ?(?=[а-я])", "", text.lower().replace("ё", "е")).replace("_", " ").strip()
+
+
+def units_in(text: str) -> list[Unit]:
+    """Every unit in a `plain` text, in order.
+
+    >>> [unit.symbol for unit in units_in("coefficient in куб. дм/мм")]
+    ['dm³', 'mm']
+    """
+    return [_SPELLINGS[(found.lastindex or 0) - 1][0] for found in _ANY.finditer(text)]
+
+
+def without_units(text: str) -> str:
+    return _ANY.sub(" ", text)
+
+
+def named_unit(quantity: Quantity, name: str) -> Unit:
+    """The unit that a flag, a site key or the panel names."""
+    text = plain(name[:100])
+    if _ANY.fullmatch(text) and (unit := units_in(text)[0]).quantity == quantity and unit.size:
+        return unit
+    choices = ", ".join(CHOICES[quantity])
+    raise RefusedError(
+        say("“{unit}” is not a unit for this column; use one of: {units}", unit=name[:40], units=choices)
+    )
