@@ -1,6 +1,7 @@
 """Density of oil and its products at another temperature and pressure, by Р 50.2.076-2010."""
 
 import math
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from calc.message import RefusedError, say
@@ -70,6 +71,7 @@ def density_at(group: Group, density_15_kg_m3: float, temperature_c: float, pres
     return _band(group, density_15_kg_m3).density_kg_m3(density_15_kg_m3, temperature_c, pressure_mpa)
 
 
+@lru_cache(maxsize=512)
 def density_15(group: Group, density_kg_m3: float, temperature_c: float, pressure_mpa: float = 0) -> float:
     """ρ₁₅, the root of `density_at`, by bisection: plain iteration does not converge everywhere.
 

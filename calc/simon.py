@@ -114,8 +114,12 @@ def level_mm(pressure_mbar: float, density_kg_m3: float, mount: SensorMount) -> 
     >>> level_mm(174.0, 824.5, SensorMount(slope=1.0, offset_mm=60, gravity_m_s2=9.8155))
     2210.0
     """
-    column_mm = pressure_mbar * mount.slope * 1e5 / (density_kg_m3 * mount.gravity_m_s2)
-    return round_half_up(column_mm + mount.offset_mm, 1)
+    return round_half_up(column_mm(pressure_mbar, density_kg_m3, mount) + mount.offset_mm, 1)
+
+
+def column_mm(pressure_mbar: float, density_kg_m3: float, mount: SensorMount) -> float:
+    """The height of liquid above the sensor: the first term of formula (1)."""
+    return pressure_mbar * mount.slope * 1e5 / (density_kg_m3 * mount.gravity_m_s2)
 
 
 def wall_factor(temperature_c: float) -> float:

@@ -119,7 +119,7 @@ class Profile(Section):
     values: Values = Values()
     outputs: Outputs | None = None
     inputs: Inputs | None = None
-    setup: tuple[Setup, ...] = Field((), max_length=100)
+    setup: tuple[Setup, ...] = Field(default=(), max_length=100)
 
     @property
     def maps(self) -> dict[Quantity, ValueMap]:

@@ -58,10 +58,14 @@ class Tank:
         """By volume, of the table's top row."""
         return self.table.volume_m3(level_mm) / self.table.full_m3 * 100
 
+    def level_at_percent(self, percent: float) -> float:
+        """90 % of a horizontal tank's volume lies well under 90 % of its height."""
+        return self.table.level_mm(max(self.table.full_m3 * percent / 100, self.table.rows[0].volume_m3))
+
 
 @dataclass(frozen=True)
 class Site:
-    """`text` and `files` (each table and profile, by the name that the site file uses) are its whole source."""
+    """Its whole source is `text` and `files`: each table and profile, by its name in the site file."""
 
     path: Path
     text: str

@@ -37,12 +37,12 @@ def sound(section: Section, *keys: str) -> bool:
     return all(hasattr(section, key) for key in keys)
 
 
-def mistakes(draft: Draft) -> Iterator[Finding]:
+def mistakes(draft: Draft, units_known: bool) -> Iterator[Finding]:
     settings = draft.settings
     if bool(settings.panel.tls_certificate) != bool(settings.panel.tls_key):
         yield "panel", say("TLS needs both tls_certificate and tls_key; give both or neither")
     yield from _repeats(settings)
-    yield from _device_mistakes(draft)
+    yield from _device_mistakes(draft, units_known)
     horns = {tank.horn for tank in settings.tanks if tank.horn}
     for place, tank in enumerate(settings.tanks):
         findings = [*_wiring_mistakes(draft, tank), *_threshold_mistakes(draft, place, tank)]
@@ -100,11 +100,11 @@ def _unknown(name: str, entries: Iterable[Section]) -> Message | None:
     return say("nothing has the id “{name}”; {cure}", name=name, cure=suggest(name, known))
 
 
-def _device_mistakes(draft: Draft) -> Iterator[Finding]:
+def _device_mistakes(draft: Draft, units_known: bool) -> Iterator[Finding]:
     for place, settings in enumerate(draft.settings.devices):
         if sound(settings, "line") and (message := _unknown(settings.line, draft.settings.lines)):
             yield key_path(("devices", place, "line")), message
-        if device := draft.devices.get(getattr(settings, "id", "")):
+        if units_known and (device := draft.devices.get(getattr(settings, "id", ""))):
             yield from _under("devices", place, _unit_mistakes(device))
 
 
@@ -218,8 +218,8 @@ def _tank_cautions(draft: Draft, tank: Tank) -> Iterator[Finding]:
         yield "pump_permit", say("no output is wired, so nothing stops the pump at H0.95")
     elif not draft.devices[settings.pump_permit.device].profile.setup:
         message = say(
-            "this module's profile arms no watchdog, so a dead computer or a cut line leaves the pump permitted; "
-            "use a module that has one"
+            "this module's profile arms no watchdog, so a dead computer or a cut line leaves the pump "
+            "permitted; use a module that has one"
         )
         yield "pump_permit", message
     if not (settings.vents_freely or settings.vapour_pressure):

@@ -40,9 +40,9 @@ class SiteSettings(Section):
     gravity_m_s2: float = Field(ge=9.76, le=9.84)
     time_zone: str | None = None
     language: Language = "ru"
-    shift_ends: tuple[time, ...] = Field((time(8), time(20)), max_length=24)
-    tape_tolerance_mm: float = Field(3, gt=0, le=50)
-    settling_time_s: float = Field(600, ge=0, le=86_400)
+    shift_ends: tuple[time, ...] = Field(default=(time(8), time(20)), max_length=24)
+    tape_tolerance_mm: float = Field(default=3, gt=0, le=50)
+    settling_time_s: float = Field(default=600, ge=0, le=86_400)
 
     @field_validator("time_zone")
     @classmethod
@@ -68,7 +68,7 @@ class PanelSettings(Section):
     listen: Address = "127.0.0.1:8080"
     host_names: tuple[Name, ...] = ()
     login_to_view: bool = False
-    session_minutes: float = Field(30, ge=1, le=1440)
+    session_minutes: float = Field(default=30, ge=1, le=1440)
     tls_certificate: FileName | None = None
     tls_key: FileName | None = None
 
@@ -76,11 +76,11 @@ class PanelSettings(Section):
 class LineSettings(Section):
     id: Id
     port: FileName
-    baud: int = Field(9600, ge=1200, le=921_600)
+    baud: int = Field(default=9600, ge=1200, le=921_600)
     parity: Literal["N", "E", "O"] = "N"
     stop_bits: Literal[1, 2] = 1
-    timeout_ms: int = Field(200, ge=10, le=2000)
-    scan_period_ms: int = Field(500, ge=0, le=2000)
+    timeout_ms: int = Field(default=200, ge=10, le=2000)
+    scan_period_ms: int = Field(default=500, ge=0, le=2000)
     echo: bool = False
 
     @field_validator("port")
@@ -133,23 +133,23 @@ class TankSettings(Section):
     table: FileName
     table_level_unit: str | None = None
     table_volume_unit: str | None = None
-    table_error_pct: float | None = Field(None, gt=0, le=10)
+    table_error_pct: float | None = Field(default=None, gt=0, le=10)
     table_expires: date | None = None
     base_height_mm: Level | None = None
     dead_cavity_mm: Level | None = None
 
-    pressure_slope: float = Field(1.0, ge=0.5, le=2)
+    pressure_slope: float = Field(default=1.0, ge=0.5, le=2)
     mount_offset_mm: float = Field(ge=-1000, le=2000)
     vents_freely: bool | None = None
-    smoothing_s: float = Field(0, ge=0, le=60)
+    smoothing_s: float = Field(default=0, ge=0, le=60)
 
     warn_level_mm: Level
     trip_level_mm: Level
-    hysteresis_mm: float = Field(10, ge=0, le=500)
+    hysteresis_mm: float = Field(default=10, ge=0, le=500)
     low_level_mm: Level | None = None
     high_water_mm: Level | None = None
-    max_rate_mm_min: float | None = Field(None, gt=0)
-    stuck_after_s: float = Field(120, ge=1, le=3600)
+    max_rate_mm_min: float | None = Field(default=None, gt=0)
+    stuck_after_s: float = Field(default=120, ge=1, le=3600)
     protect_by_min_density: bool = False
 
     pressure: str
@@ -159,7 +159,7 @@ class TankSettings(Section):
     horn: Channel | None = None
     pump_permit: Channel | None = None
     pump_running: Channel | None = None
-    modbus_unit: int | None = Field(None, ge=1, le=247)
+    modbus_unit: int | None = Field(default=None, ge=1, le=247)
 
 
 class SiteFile(Section):

@@ -22,11 +22,14 @@ from config.text import decode, read_bytes
 Model = TypeVar("Model", bound=Section)
 
 
-def load_site(path: Path) -> Site:
-    return parse_site(path, decode(read_bytes(path, MAX_DOCUMENT_BYTES), str(path)))
+def load_site(path: Path, *, units_known: bool = True) -> Site:
+    """Only `probe`, which is how a pressure's unit is found out, may do without `units_known`."""
+    return parse_site(path, decode(read_bytes(path, MAX_DOCUMENT_BYTES), str(path)), units_known=units_known)
 
 
-def parse_site(path: Path, text: str, files: Mapping[str, bytes] | None = None) -> Site:
+def parse_site(
+    path: Path, text: str, files: Mapping[str, bytes] | None = None, *, units_known: bool = True
+) -> Site:
     """The site that `text` would be if it stood at `path`. `files` take the place of those on the disk."""
     raw = parse_toml(text, str(path))
     reader = _Reader(path, files or {})
@@ -34,9 +37,9 @@ def parse_site(path: Path, text: str, files: Mapping[str, bytes] | None = None) 
     with reader.collecting():
         settings = validate(SiteFile, raw, str(path))
     draft = reader.draft(settings or _salvage_site(raw))
-    reader.problems += (Problem(str(path), key, message) for key, message in mistakes(draft))
+    reader.problems += (Problem(str(path), key, message) for key, message in mistakes(draft, units_known))
     if settings is None or reader.problems:
-        raise BadInputError(*dict.fromkeys(reader.problems))
+        raise BadInputError(*_distinct(reader.problems))
     reader.warnings += (Problem(str(path), key, message) for key, message in cautions(draft))
     gravity_m_s2 = settings.site.gravity_m_s2
     return Site(
@@ -49,8 +52,12 @@ def parse_site(path: Path, text: str, files: Mapping[str, bytes] | None = None) 
             tank.id: Tank(tank, draft.tables[place], gravity_m_s2)
             for place, tank in enumerate(settings.tanks)
         },
-        warnings=tuple(dict.fromkeys(reader.warnings)),
+        warnings=_distinct(reader.warnings),
     )
+
+
+def _distinct(problems: list[Problem]) -> tuple[Problem, ...]:
+    return tuple({str(problem): problem for problem in problems}.values())
 
 
 class _Reader:

@@ -41,7 +41,7 @@ class Translator(Formatter):
             place = self(text.where) if isinstance(text.where, Message) else text.where
             return ": ".join(part for part in (text.file, place, self(text.message)) if part)
         if isinstance(text, Message):
-            text, values = text.template, dict(text.values)
+            return self(text.template, **text.values)
         return self.format(catalogue(self.language).get(text, text), **values)
 
     def number(self, value: float | None, decimals: int) -> str:

@@ -1,0 +1,35 @@
+"""`simon3m init`."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from calc.message import say
+from config.problems import BadInputError, Problem
+from config.profile import shipped_profiles
+
+_PROFILES_TO_FILL_IN = ("plot-3b", "dv-2")
+
+
+def init(directory: Annotated[Path, typer.Argument(metavar="DIR", help="Made if it is not there.")]) -> None:
+    """Write an annotated site file to start from, with a sample table and the profiles to fill in."""
+    contents = {file.name: file.read_bytes() for file in files("config").joinpath("example").iterdir()}
+    contents |= {f"{name}.toml": shipped_profiles()[name] for name in _PROFILES_TO_FILL_IN}
+    in_the_way = [path for name in contents if (path := directory / name).exists()]
+    if directory.exists() and not directory.is_dir():
+        in_the_way = [directory]
+    if in_the_way:
+        reason = say("exists already, and nothing was written; choose another folder")
+        raise BadInputError(*(Problem(str(path), "", reason) for path in in_the_way))
+    directory.mkdir(parents=True, exist_ok=True)
+    for name, content in contents.items():
+        (directory / name).write_bytes(content)
+    site = directory / "site.toml"
+    typer.echo(f"Wrote {site}. Enter your tank, its table and its devices there, then run:")
+    typer.echo(f"  simon3m check {site}")
+    typer.echo(f"  simon3m probe {site}")
+    typer.echo(f"  simon3m user add {site} NAME --role engineer")
+    typer.echo(f"  simon3m run {site}")
+    typer.echo(f"With no hardware at hand: simon3m simulate {site}")

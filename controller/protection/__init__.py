@@ -1,0 +1,1 @@
+"""Alarms, the horn and the pump permit. Needs nothing but the line and the site file."""

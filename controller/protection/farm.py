@@ -1,0 +1,152 @@
+"""All the tanks together: shared pumps and horns, and the alarms of lines and relay modules.
+
+There is no thread, lock or I/O here. `Plant` adds those.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+from config.site import Site
+from config.site_file import Channel
+from controller.clock import Clock
+from controller.events import EventQueue
+from controller.gauging.sensors import TankSensors
+from controller.protection.alarms import AlarmKey
+from controller.protection.annunciator import Annunciator
+from controller.protection.guard import Guard
+from controller.protection.latch import Latch
+from controller.protection.proof import ProofTests
+from controller.protection.snapshot import Stop
+from controller.protection.wiring import LOST_AFTER_S, LineHealth, ModuleHealth
+from drivers.readings import Reading
+
+OUTPUTS = ("horn", "pump_permit")
+
+
+class Farm:
+    def __init__(self, site: Site, latches: Mapping[str, Latch], events: EventQueue, clock: Clock) -> None:
+        now_s = clock.monotonic()
+        self.shut_down = False
+        self.annunciator = Annunciator(self._concerned_by, events, clock)
+        self.guards = {
+            name: Guard(
+                TankSensors(tank, site.devices, now_s), latches.get(name, Latch()), self.annunciator, events
+            )
+            for name, tank in site.tanks.items()
+        }
+        self.lines = {line: LineHealth(up_since_s=now_s) for line in site.lines}
+        self.modules = {
+            channel.device: ModuleHealth(site.devices[channel.device].settings.line, answered_s=now_s)
+            for guard in self.guards.values()
+            for channel in _channels(guard)
+        }
+        self.proof_tests = ProofTests(self.modules, events)
+        self._clock = clock
+        self.configure(site)
+
+    def configure(self, site: Site) -> None:
+        """For a site with the same lines, devices, tanks and outputs."""
+        self.site = site
+        self._by_device: dict[str, list[Guard]] = defaultdict(list)
+        self._by_channel: dict[tuple[str, Channel], list[Guard]] = defaultdict(list)
+        self._by_line: dict[str, list[Guard]] = defaultdict(list)
+        for guard in self.guards.values():
+            guard.sensors.configure(site.tanks[guard.id], site.devices)
+            devices = {track.device.id for track in guard.sensors.tracks.values()}
+            devices |= {channel.device for channel in _channels(guard)}
+            for device in devices:
+                self._by_device[device].append(guard)
+            for line in {site.devices[device].settings.line for device in devices}:
+                self._by_line[line].append(guard)
+            for use in (*OUTPUTS, "pump_running"):
+                if channel := getattr(guard.settings, use):
+                    self._by_channel[use, channel].append(guard)
+
+    def take(self, readings: Sequence[Reading]) -> list[Guard]:
+        """Judge, and return, the tanks that these readings belong to."""
+        guards = {
+            guard.id: guard for reading in readings for guard in self._by_device.get(reading.device, ())
+        }
+        for guard in guards.values():
+            for reading in readings:
+                guard.sensors.take(reading)
+            self.judge(guard)
+        return list(guards.values())
+
+    def tick(self, line: str) -> list[Guard]:
+        """Judge what the passing of time changes on one line, and return its tanks."""
+        now_s, health = self._clock.monotonic(), self.lines[line]
+        self.annunciator.set(AlarmKey("line_lost", None, line), health.lost(now_s))
+        for name, module in self.modules.items():
+            if module.line == line:
+                if not module.silent(now_s) or health.blames_device(now_s, module.answered_s, LOST_AFTER_S):
+                    self.annunciator.set(AlarmKey("output_lost", None, name), module.silent(now_s))
+                self.annunciator.set(AlarmKey("setup_failed", None, name), not module.setup_holds)
+        for guard in self._by_line[line]:
+            self.judge(guard)
+            guard.judge_sensors(now_s, self.lines)
+            self.proof_tests.advance(guard, now_s)
+            for use in OUTPUTS:
+                if output := getattr(guard.settings, use):
+                    mismatches = self.modules[output.device].mismatches(output)
+                    self.annunciator.set(AlarmKey("output_mismatch", guard.id, use), mismatches)
+        return self._by_line[line]
+
+    def judge(self, guard: Guard) -> None:
+        now_s = self._clock.monotonic()
+        guard.judge(now_s, self._clock.now(), self._pumping_in_vain(guard, now_s))
+
+    def sharing(self, guard: Guard, use: str) -> list[Guard]:
+        """The tanks on this tank's horn, permit or pump contact, itself among them."""
+        channel = getattr(guard.settings, use)
+        return self._by_channel[use, channel] if channel else [guard]
+
+    def stops(self, guard: Guard) -> tuple[Stop, ...]:
+        """Every reason why this tank's pump may not run. A pump with no tank in service has no reason to."""
+        if self.shut_down:
+            return (Stop(guard.id, "shutdown"),)
+        voters = [other for other in self.sharing(guard, "pump_permit") if other.votes]
+        if not voters:
+            return (Stop(guard.id, "isolated"),)
+        stops = tuple(Stop(voter.id, cause) for voter in voters if (cause := voter.permit.stop_cause))
+        output = guard.settings.pump_permit
+        if not stops and output and self.modules[output.device].silent(self._clock.monotonic()):
+            return (Stop(guard.id, "output_lost"),)
+        return stops
+
+    def horn(self, guard: Guard) -> bool:
+        return not self.shut_down and (
+            self.annunciator.sounds(guard.id) or self.proof_tests.is_running(guard)
+        )
+
+    def outputs(self, guards: Iterable[Guard]) -> dict[tuple[str, int], bool]:
+        """How the relays of these tanks should stand, by module and channel."""
+        wanted = {}
+        for guard in guards:
+            if horn := guard.settings.horn:
+                wanted[horn.device, horn.channel] = any(map(self.horn, self.sharing(guard, "horn")))
+            if permit := guard.settings.pump_permit:
+                wanted[permit.device, permit.channel] = not self.stops(guard)
+        return wanted
+
+    def _pumping_in_vain(self, guard: Guard, now_s: float) -> bool:
+        """The pump runs, but the tank with the open receipt is still, or with none open, all of them are."""
+        contact = guard.settings.pump_running
+        since_s = self.modules[contact.device].closed_since_s.get(contact.channel) if contact else None
+        if since_s is None:
+            return False
+        if guard.receipt_since_s is not None:
+            return guard.still_since(max(since_s, guard.receipt_since_s), now_s)
+        moved_s = max(other.sensors.motion.moved_s for other in self.sharing(guard, "pump_running"))
+        return guard.still_since(max(since_s, moved_s), now_s)
+
+    def _concerned_by(self, key: AlarmKey) -> list[str]:
+        if key.tank is not None:
+            return [key.tank]
+        by_subject = {"line_lost": self._by_line, "output_lost": self._by_device}.get(key.kind, {})
+        return [guard.id for guard in by_subject.get(key.subject or "", ())]
+
+
+def _channels(guard: Guard) -> list[Channel]:
+    settings = guard.settings
+    return [channel for channel in (settings.horn, settings.pump_permit, settings.pump_running) if channel]

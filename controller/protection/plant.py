@@ -1,0 +1,206 @@
+"""The farm as the threads see it: the lines report to it, people act on it, and the rest take snapshots.
+
+One lock guards it, and nothing done under that lock waits for a disk, a socket or a calculation of mass.
+"""
+
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from threading import Lock
+
+from calc.message import Message, say
+from config.site import Site
+from controller.clock import Clock
+from controller.events import EventQueue
+from controller.protection.alarms import AlarmKey
+from controller.protection.farm import Farm
+from controller.protection.guard import Guard
+from controller.protection.latch import Isolation, Latch
+from controller.protection.permit import ConflictError
+from controller.protection.snapshot import Gauged, Snapshot, TankView
+from drivers.readings import Reading, RelayReport
+
+_TICK_S = 0.1
+
+
+class Plant:
+    """A method that takes a tank's id raises `KeyError` for an unknown one."""
+
+    def __init__(
+        self,
+        site: Site,
+        events: EventQueue,
+        clock: Clock,
+        latches: Mapping[str, Latch],
+        save_latches: Callable[[Mapping[str, Latch]], None],
+    ) -> None:
+        self.wake_line: Callable[[str], None] = lambda line: None
+        self._events = events
+        self._clock = clock
+        self._save_latches = save_latches
+        self._lock = Lock()
+        self._farm = Farm(site, latches, events, clock)
+        self._latches: dict[str, Latch] = {}
+        self._wanted: dict[str, dict[int, bool]] = {}
+        self._ticked_s = dict.fromkeys(site.lines, -math.inf)
+        self._gauged: dict[str, Gauged] = {}
+        self._publish(self._farm.guards.values())
+
+    @property
+    def site(self) -> Site:
+        return self._farm.site
+
+    # What the lines call.
+
+    def on_readings(self, readings: Sequence[Reading]) -> None:
+        with self._lock:
+            self._publish(self._farm.take(readings))
+
+    def on_relay(self, report: RelayReport) -> None:
+        with self._lock:
+            if module := self._farm.modules.get(report.device):
+                module.take(report)
+
+    def on_turn(self, line_id: str, lost: bool, last_reply_s: float | None) -> None:
+        now_s = self._clock.monotonic()
+        if now_s - self._ticked_s[line_id] >= _TICK_S:
+            self._ticked_s[line_id] = now_s
+            with self._lock:
+                self._farm.lines[line_id].update(now_s, lost, last_reply_s)
+                self._publish(self._farm.tick(line_id))
+
+    def wanted(self, device: str) -> Mapping[int, bool]:
+        return self._wanted.get(device, {})
+
+    # What people do.
+
+    def silence(self, tank: str | None, who: str | None) -> None:
+        """Stop this tank's horn, for all the tanks that share it, or with `None`, every horn."""
+        with self._acting() as farm:
+            guards = farm.guards.values() if tank is None else farm.sharing(farm.guards[tank], "horn")
+            if sounding := [guard.id for guard in guards if farm.annunciator.sounds(guard.id)]:
+                farm.annunciator.silence(sounding)
+                self._events.put("horn_silenced", tank, who)
+
+    def acknowledge(self, alarm_id: str | None, who: str) -> None:
+        """One alarm, by its `AlarmKey.id`, or with `None`, all of them. One that has gone is passed over."""
+        with self._acting() as farm:
+            for key in [key for key in farm.annunciator.list.alarms if alarm_id in (None, key.id)]:
+                farm.annunciator.acknowledge(key, who)
+
+    def reset_pump(self, tank: str, who: str) -> None:
+        """End this tank's trip; `ConflictError` while a cause lasts."""
+        with self._acting() as farm:
+            guard = farm.guards[tank]
+            if farm.proof_tests.is_running(guard):
+                raise ConflictError(say("A proof test is running; wait for its end"))
+            trip = guard.permit.trip
+            guard.permit.reset(guard.sensors.pressure_current)
+            if trip:
+                self._events.put("pump_reset", tank, who, cause=trip.cause)
+
+    def isolate(self, tank: str, who: str, reason: str) -> None:
+        with self._acting() as farm:
+            guard = farm.guards[tank]
+            if guard.permit.isolation:
+                raise ConflictError(say("This tank is isolated already"))
+            lowest_mbar = 0.0 if guard.sensors.collapsed else guard.sensors.head_mbar
+            guard.permit.isolate(Isolation(who, reason, self._clock.now(), lowest_mbar))
+            guard.sensors.forget_collapse()
+            self._events.put("isolation_started", tank, who, reason=reason)
+
+    def end_isolation(self, tank: str, who: str) -> None:
+        with self._acting() as farm:
+            permit = farm.guards[tank].permit
+            if permit.isolation:
+                permit.isolation = None
+                self._events.put("isolation_ended", tank, who)
+
+    def start_proof_test(self, tank: str, who: str) -> None:
+        """The result comes a few seconds later, in `TankView.proof_test` and the audit log."""
+        with self._acting() as farm:
+            guard = farm.guards[tank]
+            if not (guard.settings.horn or guard.settings.pump_permit):
+                raise ConflictError(say("This tank has no horn or pump permit to test"))
+            if farm.stops(guard) or guard.permit.isolation:
+                raise ConflictError(say("A proof test needs a tank in service with its pump permitted"))
+            farm.proof_tests.start(guard, who, self._clock.monotonic(), self._clock.now())
+
+    # What the rest of the service tells it.
+
+    def configure(self, site: Site) -> None:
+        with self._acting() as farm:
+            farm.configure(site)
+
+    def set_receipt_open(self, tank: str, is_open: bool) -> None:
+        with self._lock:
+            guard = self._farm.guards[tank]
+            if is_open != (guard.receipt_since_s is not None):
+                guard.receipt_since_s = self._clock.monotonic() if is_open else None
+
+    def set_check_due(self, tank: str, is_due: bool) -> None:
+        with self._lock:
+            self._farm.guards[tank].check_due = is_due
+
+    def report_storage(self, store: str, failure: Message | None) -> None:
+        """Raise the storage alarm of one store, with the reason, or with `None`, clear it."""
+        with self._lock:
+            self._farm.annunciator.set(AlarmKey("storage", None, store), failure is not None, failure)
+
+    def shut_down(self) -> None:
+        """Drop every output, for good."""
+        with self._acting() as farm:
+            farm.shut_down = True
+
+    def snapshot(self) -> Snapshot:
+        with self._lock:
+            farm, now_s, time = self._farm, self._clock.monotonic(), self._clock.now()
+            tanks = {name: self._view(guard, now_s, time) for name, guard in farm.guards.items()}
+            return Snapshot(farm.site, time, tanks, farm.annunciator.list.by_urgency())
+
+    @contextmanager
+    def _acting(self) -> Iterator[Farm]:
+        """An action meets the farm as it is this instant, and takes effect at once."""
+        with self._lock:
+            guards = self._farm.guards.values()
+            for guard in guards:
+                self._farm.judge(guard)
+            try:
+                yield self._farm
+            finally:
+                for guard in guards:
+                    self._farm.judge(guard)
+                self._publish(guards)
+
+    def _publish(self, guards: Collection[Guard]) -> None:
+        """Hand what has changed for these tanks to the latch file and the relays."""
+        latches = {guard.id: guard.latch for guard in guards}
+        if any(self._latches.get(name) != latch for name, latch in latches.items()):
+            self._latches.update(latches)
+            self._save_latches(self._latches)
+        for (device, channel), energised in self._farm.outputs(guards).items():
+            if self.wanted(device).get(channel) != energised:
+                # Replaced and never changed, so that a line can read it without the lock.
+                self._wanted[device] = {**self.wanted(device), channel: energised}
+                self.wake_line(self._farm.modules[device].line)
+
+    def _view(self, guard: Guard, now_s: float, time: datetime) -> TankView:
+        sensors = guard.sensors
+        inputs, gauged = sensors.inputs(now_s, guard.check_due), self._gauged.get(guard.id)
+        if not gauged or gauged.inputs != inputs or gauged.tank is not sensors.tank:
+            gauged = self._gauged[guard.id] = Gauged(sensors.tank, inputs)
+        age_s = 0 if inputs.pressure_mbar is None else now_s - sensors.tracks["pressure"].at_s
+        return TankView(
+            gauged=gauged,
+            time=time - timedelta(seconds=age_s),
+            ages_s={role: None if t.value is None else now_s - t.at_s for role, t in sensors.tracks.items()},
+            still_s=now_s - sensors.motion.moved_s,
+            horn=self._farm.horn(guard),
+            stops=self._farm.stops(guard),
+            trip=guard.permit.trip,
+            isolation=guard.permit.isolation,
+            proof_test=self._farm.proof_tests.latest.get(guard.id),
+            recent_heads=sensors.motion.points(),
+            mm_per_mbar=sensors.mm_per_mbar,
+        )

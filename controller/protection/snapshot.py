@@ -1,0 +1,112 @@
+"""The plant at one instant. Immutable, so that its readers may be as slow as they like."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+from calc.message import Message
+from config.site import Site, Tank
+from controller.gauging.motion import rate_mm_min
+from controller.gauging.state import Inputs, TankState, gauge
+from controller.protection.alarms import Alarm
+from controller.protection.latch import STOP_TEXTS, Isolation, StopCause, Trip
+
+
+@dataclass(frozen=True)
+class Stop:
+    """Why a pump may not run, and which of the tanks that share it says so."""
+
+    tank: str
+    cause: StopCause
+
+    @property
+    def text(self) -> Message:
+        return STOP_TEXTS[self.cause]
+
+
+@dataclass(frozen=True)
+class ProofTest:
+    """Whether each relay was read back in its test position; `None` for one that is not wired."""
+
+    time: datetime
+    who: str
+    running: bool
+    horn_confirmed: bool | None
+    permit_confirmed: bool | None
+
+    @property
+    def passed(self) -> bool:
+        return False not in (self.horn_confirmed, self.permit_confirmed)
+
+
+class Gauged:
+    """A tank's state, worked out by the first reader who wants it and never on a line's thread."""
+
+    def __init__(self, tank: Tank, inputs: Inputs) -> None:
+        self.tank, self.inputs = tank, inputs
+
+    @cached_property
+    def state(self) -> TankState:
+        return gauge(self.tank, self.inputs)
+
+
+@dataclass(frozen=True)
+class TankView:
+    """`time` is that of the pressure behind the level, or with no level, of the snapshot.
+
+    `ages_s` has, for each sensor, the time since its last valid reading (`None` if there never was one), and
+    `still_s` is the time since the level last moved by more than noise.
+    """
+
+    gauged: Gauged
+    time: datetime
+    ages_s: Mapping[str, float | None]
+    still_s: float
+    horn: bool
+    stops: tuple[Stop, ...]
+    trip: Trip | None
+    isolation: Isolation | None
+    proof_test: ProofTest | None
+    recent_heads: tuple[tuple[float, float], ...]
+    mm_per_mbar: float
+
+    @property
+    def tank(self) -> Tank:
+        return self.gauged.tank
+
+    @property
+    def state(self) -> TankState:
+        return self.gauged.state
+
+    @property
+    def pump_permit(self) -> bool:
+        return not self.stops
+
+    @cached_property
+    def rate_mm_min(self) -> float | None:
+        return None if self.state.stock is None else rate_mm_min(self.recent_heads, self.mm_per_mbar)
+
+    @property
+    def rate_m3_h(self) -> float | None:
+        if self.rate_mm_min is None or self.state.level_mm is None:
+            return None
+        return self.rate_mm_min * 60 * self.tank.table.capacity_m3_mm(self.state.level_mm)
+
+    @property
+    def time_to_warn_s(self) -> float | None:
+        """While filling below H0.9, at the present flow."""
+        rate_m3_h, room = self.rate_m3_h, self.state.room_to_warn
+        if not (room and room.volume_m3 and rate_m3_h and rate_m3_h > 0):
+            return None
+        return room.volume_m3 / rate_m3_h * 3600
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """`site` is the settings that these states were computed with. The most urgent alarm is first."""
+
+    site: Site
+    time: datetime
+    tanks: Mapping[str, TankView]
+    alarms: tuple[Alarm, ...]

@@ -1,0 +1,60 @@
+"""The running parts of the service, as the panel's routes and the host links find them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from calc.message import say
+from config.site import Site
+from controller.clock import Clock
+from controller.custody import Custody
+from controller.events import EventQueue
+from controller.hosts import Hosts
+from controller.protection.permit import ConflictError
+from controller.protection.plant import Plant
+from controller.records.journal import Journal
+from controller.simulation import Simulation
+from drivers.readings import LineStatus
+
+
+@dataclass(frozen=True)
+class Service:
+    clock: Clock
+    events: EventQueue
+    plant: Plant
+    line_statuses: Callable[[], Mapping[str, LineStatus]]
+    journal: Journal
+    custody: Custody
+    hosts: Hosts
+    simulation: Simulation | None
+
+    @property
+    def site(self) -> Site:
+        return self.plant.site
+
+    def check_applicable(self, site: Site) -> None:
+        """Refuse a site that differs from the running one in what only a restart can change."""
+        running, offered = _fixed_at_start(self.site), _fixed_at_start(site)
+        if changed := [name for name in running if running[name] != offered[name]]:
+            raise ConflictError(
+                say(
+                    "The site file differs from the running service in {keys}; restart the service first",
+                    keys=", ".join(changed),
+                )
+            )
+
+    def apply(self, site: Site) -> None:
+        """Go on with new settings. Readings, alarms and trips carry over, so protection has no gap."""
+        self.check_applicable(site)
+        self.plant.configure(site)
+
+
+def _fixed_at_start(site: Site) -> dict[str, object]:
+    settings = site.settings
+    return {
+        "site.data_dir": settings.site.data_dir,
+        "panel": settings.panel,
+        "lines": settings.lines,
+        "devices": site.devices,
+        "tanks": [(t.id, t.horn, t.pump_permit, t.pump_running) for t in settings.tanks],
+        "hosts": settings.hosts,
+    }
