@@ -1,1 +1,1 @@
-"""A physical tank farm behind a Modbus RTU server, with physics and encoding of its own."""
+"""A physical tank farm that answers Modbus, with its own physics and its own encoding."""

@@ -1,0 +1,60 @@
+"""`simon3m simulate`: play a site's devices, so that it can be commissioned without them."""
+
+import shlex
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from config.site_loader import load_site
+from simulator.console import Console
+from simulator.farm import Farm
+from simulator.player import Player
+from simulator.stand_in import StandIn, obstacle
+
+_LONGEST_COMMAND = 4096
+
+
+def simulate(site_file: Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")]) -> None:
+    """Play a site's devices on pseudo-terminals. Takes commands on standard input; type "help"."""
+    site = load_site(site_file)
+    obstacles = {line: reason for line in site.lines.values() if (reason := obstacle(line))}
+    stand_in = StandIn(site) if obstacles else None
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # In a shell's background, reading the terminal then fails instead of suspending the farm.
+    signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+    farm = Farm(site, lively=True)
+    with suppress(KeyboardInterrupt), Player(farm, ports=stand_in.ports if stand_in else None) as player:
+        typer.echo(f"SIMULATION of {site.settings.site.name}")
+        for name, port in player.ports.items():
+            typer.echo(f"Line {name}: {port}")
+        for line, reason in obstacles.items():
+            typer.echo(f"Line {line.id} has moved: {line.port} {reason}.")
+        if stand_in:
+            stand_in.write(player.ports)
+            typer.echo("So the service needs a copy of the site file, which has its own users and records.")
+        else:
+            typer.echo(f"Simulated readings will be recorded in {site.data_dir}.")
+        run = shlex.join([sys.argv[0], "run", str(stand_in.path if stand_in else site.path)])
+        typer.echo(
+            f'In another terminal:\n  {run}\nType "help" for the commands. Ctrl+C ends the simulation.'
+        )
+        console = Console(player)
+        for command in _commands():
+            if command.lower() in ("quit", "exit"):
+                return
+            if answer := console.obey(command):
+                typer.echo(answer)
+        while True:
+            signal.pause()
+
+
+def _commands() -> Iterator[str]:
+    """The lines of standard input, for as long as there is one."""
+    with suppress(OSError):
+        while sys.stdin and (line := sys.stdin.buffer.readline(_LONGEST_COMMAND)):
+            yield line.decode(errors="replace").strip("\ufeff \t\r\n")

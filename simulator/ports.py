@@ -1,0 +1,111 @@
+"""Where a master reaches a simulated line: a pseudo-terminal behind a link, or a gateway's TCP port."""
+
+import asyncio
+import os
+import tty
+from contextlib import suppress
+from pathlib import Path
+
+from config.address import split_address
+from simulator.wire import Wire
+
+_TERMINALS = Path("/dev/pts")
+
+
+def can_link(path: Path) -> bool:
+    """Whether a link may be put here: outside /dev, and in place of nothing but a dead simulator's link."""
+    folder = Path(os.path.realpath(path.parent))
+    if folder.is_relative_to("/dev") or not (folder.is_dir() and os.access(folder, os.W_OK)):
+        return False
+    if not path.is_symlink():
+        return not path.exists()
+    terminal = path.readlink()
+    if terminal.parent != _TERMINALS:
+        return False
+    # Terminals' numbers are used again: one that is younger than the link is somebody else's.
+    return not terminal.exists() or terminal.stat().st_ctime_ns > path.lstat().st_mtime_ns
+
+
+class Terminal:
+    """Each plugging-in makes a new pseudo-terminal, as a USB adapter may come back under a new name."""
+
+    def __init__(self, wire: Wire, name: str) -> None:
+        self.name = name
+        self._wire = wire
+        self._link = Path(name)
+        self._serving: asyncio.Task[None] | None = None
+
+    async def plug(self) -> None:
+        if self._serving:
+            return
+        if not can_link(self._link):
+            raise FileExistsError(f"{self.name}: something is in the way of the link; name another port")
+        self._link.unlink(missing_ok=True)
+        # Holding the master's end open too keeps the terminal alive while no master has it.
+        our_end, self._masters_end = os.openpty()
+        tty.setraw(self._masters_end)
+        reader = asyncio.StreamReader()
+        self._transport, _ = await asyncio.get_running_loop().connect_read_pipe(
+            lambda: asyncio.StreamReaderProtocol(reader), os.fdopen(our_end, "rb", buffering=0)
+        )
+        transport = self._transport
+
+        def send(data: bytes) -> None:
+            # What nobody reads is lost, as on a wire.
+            if not transport.is_closing():
+                with suppress(BlockingIOError):
+                    os.write(our_end, data)
+
+        self._serving = asyncio.create_task(self._wire.serve(reader, send))
+        self._link.symlink_to(os.ttyname(self._masters_end))
+
+    async def unplug(self) -> None:
+        if not self._serving:
+            return
+        with suppress(OSError):
+            if self._link.readlink() == Path(os.ttyname(self._masters_end)):
+                self._link.unlink()
+        serving, self._serving = self._serving, None
+        serving.cancel()
+        self._transport.close()
+        os.close(self._masters_end)
+        await asyncio.wait([serving])
+
+
+class Gateway:
+    """Listens at `rtu+tcp://HOST:PORT` or `tcp://HOST:PORT`. For port 0, `name` tells which one it got."""
+
+    def __init__(self, wire: Wire, name: str) -> None:
+        self.name = name
+        self._wire = wire
+        self._server: asyncio.Server | None = None
+        self._masters: set[asyncio.StreamWriter] = set()
+
+    async def plug(self) -> None:
+        if self._server:
+            return
+        host, port = split_address(self.name.partition("://")[2])
+        self._server = await asyncio.start_server(self._serve, host, port)
+        self.name = f"{self.name.rpartition(':')[0]}:{self._server.sockets[0].getsockname()[1]}"
+
+    async def unplug(self) -> None:
+        if self._server:
+            self._server.close()
+            self._server = None
+        for master in self._masters:
+            master.transport.abort()
+        while self._masters:
+            await asyncio.sleep(0.001)
+
+    async def _serve(self, reader: asyncio.StreamReader, master: asyncio.StreamWriter) -> None:
+        def send(data: bytes) -> None:
+            if not master.is_closing():
+                master.write(data)
+
+        self._masters.add(master)
+        try:
+            with suppress(ConnectionError):
+                await self._wire.serve(reader, send)
+        finally:
+            self._masters.discard(master)
+            master.close()

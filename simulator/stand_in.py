@@ -1,0 +1,103 @@
+"""A copy of a site that points at the simulator, for a site whose own ports cannot be played."""
+
+import os
+import socket
+import tempfile
+from collections.abc import Mapping
+from contextlib import suppress
+from ipaddress import ip_address
+from pathlib import Path
+from typing import Any
+
+from config.address import split_address
+from config.profile import shipped_profiles
+from config.site import Site
+from config.site_file import LineSettings
+from simulator.ports import can_link
+
+_HEADING = (
+    "# Written anew by each `simon3m simulate`. Make lasting changes in the site file that it copies.\n"
+)
+
+
+def obstacle(line: LineSettings) -> str | None:
+    """Why the line cannot be played at its own port, if it cannot."""
+    _, is_gateway, address = line.port.partition("://")
+    if is_gateway:
+        return (
+            None
+            if _is_free_loopback(*split_address(address))
+            else "is not a free port on this computer's loopback"
+        )
+    if not can_link(Path(line.port)):
+        return "is no place for a link to a pseudo-terminal"
+    return None if line.parity == "N" else "needs parity, which a pseudo-terminal does not have"
+
+
+class StandIn:
+    """A folder with its own site file, tables, ports and records: nothing simulated mixes with the real."""
+
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self.path = _folder_for(site.path) / "site.toml"
+
+    @property
+    def ports(self) -> dict[str, str]:
+        """Where to play each line."""
+        return {
+            line.id: f"{line.port.partition('://')[0]}://127.0.0.1:0"
+            if "://" in line.port
+            else str(self.path.with_name(f"port-{place}"))
+            for place, line in enumerate(self._site.lines.values(), 1)
+        }
+
+    def write(self, ports: Mapping[str, str]) -> None:
+        import tomlkit
+
+        document: Any = tomlkit.parse(self._site.text)
+        document["site"]["data_dir"] = "data"
+        for entry, line in zip(document["lines"], self._site.settings.lines, strict=True):
+            entry["port"] = ports[line.id]
+            if line.parity != "N":
+                # A second stop bit keeps the character as long as it was.
+                entry.update(parity="N", stop_bits=2)
+        copies = self._copy_files()
+        for table, key in (("devices", "profile"), ("tanks", "table")):
+            for entry in document[table]:
+                entry[key] = copies.get(str(entry[key]), entry[key])
+        for key in ("tls_certificate", "tls_key"):
+            if name := getattr(self._site.settings.panel, key):
+                document["panel"][key] = str(self._site.resolve(name))
+        # Simulated figures must not reach the real broker.
+        document.get("hosts", {}).pop("mqtt", None)
+        self.path.write_text(_HEADING + tomlkit.dumps(document), encoding="utf-8")
+
+    def _copy_files(self) -> dict[str, str]:
+        shipped = shipped_profiles()
+        own = [name for name in self._site.files if name not in shipped]
+        copies = {name: f"{place}-{Path(name).name}" for place, name in enumerate(own, 1)}
+        for name, copy in copies.items():
+            self.path.with_name(copy).write_bytes(self._site.files[name])
+        return copies
+
+
+def _folder_for(site_path: Path) -> Path:
+    """Beside the site file if that place is free or already ours, else a temporary one."""
+    folder = site_path.with_name(f"{site_path.stem}.simulated")
+    with suppress(OSError):
+        folder.mkdir(exist_ok=True)
+        empty = not any(folder.iterdir())
+        ours = empty or (folder / "site.toml").read_bytes().startswith(_HEADING.encode())
+        if ours and os.access(folder, os.W_OK):
+            return folder
+    return Path(tempfile.mkdtemp(prefix="simon3m-simulated-"))
+
+
+def _is_free_loopback(host: str, port: int) -> bool:
+    with suppress(ValueError, OSError):
+        address = ip_address("127.0.0.1" if host == "localhost" else host)
+        if address.is_loopback and port:
+            family = socket.AF_INET6 if address.version == 6 else socket.AF_INET
+            socket.create_server((str(address), port), family=family).close()
+            return True
+    return False
