@@ -45,10 +45,10 @@ class DeviceStatus:
 
 @dataclass(frozen=True, slots=True)
 class LineStatus:
-    """A line is `lost` while its port is not open, or every device has been silent since the last reply.
+    """A line is `lost` from when its port fails, or nothing has answered for 2 s, until the next reply.
 
-    `scan_time_s` is what the last round of the pressures took. Times are monotonic; `turned_s` is the last
-    turn of the line's loop, with or without a port.
+    `scan_time_s` is the longest time between the last two readings of a pressure. Times are monotonic;
+    `turned_s` is the last turn of the line's loop, with or without a port.
     """
 
     lost: bool
@@ -71,4 +71,4 @@ class Listener(Protocol):
         """Before every frame, and at least every 0.1 s while the line is idle or has no port."""
 
     def wanted(self, device: str) -> Mapping[int, bool]:
-        """The channels of a relay module that the site uses, and how each should stand. Asked after `on_turn`."""
+        """The channels of a relay module that the site uses, and how each should stand, after `on_turn`."""

@@ -1,0 +1,62 @@
+"""A module's relays: what was written to them, what was read from them, and the frames that switch them."""
+
+from collections.abc import Collection, Mapping
+
+from config.profile import Outputs
+from drivers.master import ExceptionReplyError
+from drivers.requests import Function, Request, runs
+from drivers.station import Station
+
+States = Mapping[int, bool]
+
+
+class OutputBank:
+    """In `written`, a channel that may stand either way is `None`, and one not yet tried is absent."""
+
+    def __init__(self, station: Station, outputs: Outputs | None) -> None:
+        self.written: dict[int, bool | None] = {}
+        self._station = station
+        self._address = outputs.address if outputs else 0
+        self._is_mask = outputs is not None and outputs.kind == "mask"
+        self._mask = 0
+        # Functions 15 and 16 come first, as their replies differ from an echo; 05 and 06 are the fallback.
+        self._one_at_a_time = False
+
+    def changes(self, target: States) -> States:
+        return {channel: on for channel, on in target.items() if self.written.get(channel, on) is not on}
+
+    def note_reading(self, data: tuple[int, ...]) -> None:
+        if self._is_mask:
+            self._mask = data[0]
+
+    def forget(self, channels: Collection[int]) -> None:
+        """After a silence in which the module may have fallen to its safe state."""
+        self.written = dict.fromkeys(channels)
+        self._mask = 0
+
+    def write(self, target: States, channels: Collection[int]) -> Collection[int]:
+        """Send one frame, for as many of these channels as it can hold, and return those.
+
+        Channels outside `target` are left alone: their coils are not written, their bits go back as read.
+        """
+        if self._is_mask:
+            covered: Collection[int] = target.keys()
+            mask = self._mask & ~sum(1 << channel for channel in target)
+            mask |= sum(on << channel for channel, on in target.items())
+            function = Function.WRITE_REGISTER if self._one_at_a_time else Function.WRITE_REGISTERS
+            request = Request.write(function, self._address, [mask])
+        else:
+            run = runs(channels)[0]
+            covered = run[:1] if self._one_at_a_time else run
+            function = Function.WRITE_COIL if self._one_at_a_time else Function.WRITE_COILS
+            request = Request.write(function, self._address + run.start, [target[c] for c in covered])
+        sent = {channel: target[channel] for channel in covered}
+        # A write whose reply is lost may have been obeyed all the same.
+        self.written |= {channel: None for channel, on in sent.items() if self.written.get(channel) is not on}
+        try:
+            self._station.ask(request)
+        except ExceptionReplyError as error:
+            self._one_at_a_time ^= not error.is_busy
+            raise
+        self.written |= sent
+        return covered

@@ -1,0 +1,134 @@
+"""A sensor's values, gathered into as few reads as it allows."""
+
+import math
+from collections.abc import Mapping
+from time import monotonic
+
+from config.profile import Quantity, ValueMap
+from drivers.decoding import decode
+from drivers.master import ExceptionReplyError, NoReplyError
+from drivers.readings import Listener, Reading
+from drivers.requests import READ_TABLE, Request
+from drivers.schedule import Claim, Kind
+from drivers.station import Misses, Station
+
+Maps = Mapping[Quantity, ValueMap]
+
+# Reading this many unwanted registers takes as long as a frame of its own.
+_WIDEST_GAP = 10
+# Values other than pressure: about once a second, and within 5 s however busy the line is.
+_OTHER_PERIOD_S = 1.0
+_OTHER_SLACK_S = 2.5
+# With the longest back-off, a dead device is still tried every 10 s.
+_DEAD_SLACK_S = 1.0
+
+
+def gather(maps: Maps) -> list[Maps]:
+    """The values that lie close together in one table."""
+    groups: list[dict[Quantity, ValueMap]] = []
+    table, end = "", 0
+    for quantity, where in sorted(maps.items(), key=lambda entry: (entry[1].table, entry[1].address)):
+        if where.table != table or where.address > end + _WIDEST_GAP:
+            groups.append({})
+            table, end = where.table, 0
+        groups[-1][quantity] = where
+        end = max(end, where.address + where.register_count)
+    return list(groups)
+
+
+def read_values(maps: Maps) -> Request:
+    """One read that covers them all."""
+    start = min(where.address for where in maps.values())
+    end = max(where.address + where.register_count for where in maps.values())
+    return Request(READ_TABLE[next(iter(maps.values())).table], start, end - start)
+
+
+class Sensor:
+    def __init__(self, station: Station, scan_period_s: float, listener: Listener) -> None:
+        self.station = station
+        self.scan_period_s = scan_period_s
+        self.listener = listener
+        self.blocks: list[Block] = []
+        self.start_afresh(monotonic())
+
+    def start_afresh(self, now_s: float) -> None:
+        self.blocks = [Block(self, maps, now_s) for maps in gather(self.station.device.values)]
+
+    def split(self, block: "Block") -> None:
+        """Read a block's values one by one: the device refuses a register between them, or one of them."""
+        parts = [Block(self, {quantity: where}, monotonic()) for quantity, where in block.maps.items()]
+        self.blocks = [other for other in self.blocks if other is not block] + parts
+
+
+class Block:
+    """The values that one read gives. `interval_s` is the time between its last two replies."""
+
+    def __init__(self, sensor: Sensor, maps: Maps, due_s: float) -> None:
+        self.maps = maps
+        self.kind = Kind.PRESSURE if "pressure_mbar" in maps else Kind.OTHER
+        self.interval_s: float | None = None
+        self._sensor = sensor
+        self._station = sensor.station
+        self._request = read_values(maps)
+        self._has_gaps = self._request.count > sum(where.register_count for where in maps.values())
+        keeps_pace = self.kind is Kind.PRESSURE or not sensor.scan_period_s
+        self._period_s = sensor.scan_period_s if keeps_pace else _OTHER_PERIOD_S
+        self._slack_s = 0 if keeps_pace else _OTHER_SLACK_S
+        self._due_s = due_s
+        self.misses = Misses()
+        self._replied_s = -math.inf
+
+    def claim(self) -> Claim:
+        due_s = max(self._due_s, self.misses.retry_s, self._station.misses.retry_s)
+        has_replied = self._replied_s > -math.inf
+        if not self.misses.count:
+            doubtful = not has_replied or self._station.misses.count > 0
+            return Claim(self.kind, due_s, self._slack_s if has_replied else 0, doubtful)
+        can_be_saved = self.kind is Kind.PRESSURE and has_replied and self.misses.are_recent
+        return Claim(self.kind, due_s, 0 if can_be_saved else _DEAD_SLACK_S, doubtful=True)
+
+    def step(self) -> None:
+        now_s = monotonic()
+        # A pressure that was held up keeps its beat; nothing that is behind catches up in a burst.
+        keeps_beat = self.kind is Kind.PRESSURE and self.interval_s and now_s < self._due_s + self._period_s
+        self._due_s = (self._due_s if keeps_beat else now_s) + self._period_s
+        try:
+            data = self._station.ask(self._request)
+        except NoReplyError:
+            self._miss()
+        except ExceptionReplyError as error:
+            self._note_reply()
+            if len(self.maps) > 1 and not error.is_busy:
+                self._sensor.split(self)
+            self.report_failure()
+        else:
+            self._note_reply()
+            self._sensor.listener.on_readings([self._reading(quantity, data) for quantity in self.maps])
+
+    def report_failure(self) -> None:
+        device, now_s = self._station.device.id, monotonic()
+        self._sensor.listener.on_readings([Reading(device, quantity, now_s, None) for quantity in self.maps])
+
+    def _miss(self) -> None:
+        self.misses.add()
+        self.interval_s = None
+        if self.kind is Kind.PRESSURE:
+            self._due_s = monotonic()
+        # Some devices meet a register that they lack with silence.
+        if self._has_gaps and self._replied_s == -math.inf and self.misses.count > 1:
+            self._sensor.split(self)
+        self.report_failure()
+
+    def _note_reply(self) -> None:
+        now_s = monotonic()
+        self.interval_s = now_s - self._replied_s if self._replied_s > -math.inf else None
+        self._replied_s = now_s
+        self.misses.clear()
+
+    def _reading(self, quantity: Quantity, data: tuple[int, ...]) -> Reading:
+        where = self.maps[quantity]
+        registers = data[where.address - self._request.start :][: where.register_count]
+        value = decode(registers, where)
+        if value is None:
+            self._station.count_error("no_value")
+        return Reading(self._station.device.id, quantity, self._replied_s, value, registers)
