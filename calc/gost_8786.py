@@ -7,6 +7,11 @@ from calc.expansion import LINEAR_PER_C, STEEL_PER_C, Rod, thermal_factor
 from calc.message import RefusedError, say
 from calc.rounding import round_half_up
 
+CAPACITY_RANGE_M3 = (22.5, 220.0)
+"""Section 1 names nominal sizes of 25 to 200 m³; a table's top row may be a tenth either side."""
+
+LEVEL_ERROR_MM = 3.0
+PORTABLE_ERROR_KG_M3 = 1.5
 BASE_HEIGHT_TOLERANCE_PCT = 0.1
 ROD_TOLERANCE_MM = 1.0
 ELECTRONIC_TAPE_TOLERANCE_MM = 2.0

@@ -1,0 +1,113 @@
+"""Jobs on rail cars of fuel oil."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from calc.expansion import Rod
+from calc.gost_8787 import LEVEL_CHECK_READINGS
+from calc.message import RefusedError, say
+from config.document import Section
+from config.jobs.common import (
+    Amount,
+    Density,
+    ErrorLimit,
+    FileName,
+    Hydrometer,
+    IndirectJob,
+    Job,
+    Label,
+    LabSample,
+    Level,
+    Reading,
+    Temperature,
+    at_most_one_of,
+    needs,
+    one_of,
+)
+from config.jobs.fuel_oil import FuelOilJob
+from config.jobs.tanks import TableJob
+from config.jobs.vehicles import AirPressure, Scale, Weighed
+
+MAX_CARS = 500
+SOME_CARS = Field(min_length=1, max_length=MAX_CARS)
+
+
+class Car(Section):
+    number: Label = ""
+    type: Label = ""
+
+
+class GaugedCar(Car, LabSample):
+    """`sampled` marks a car that gave to the pooled sample. `density_kg_m3` is a portable densitometer's."""
+
+    table: FileName | None = None
+    level_mm: Level
+    opposite_level_mm: Level | None = None
+    water_level_mm: Level = 0
+    opposite_water_level_mm: Level | None = None
+    temperature_c: Temperature
+    density_kg_m3: Density | None = None
+    sampled: bool = False
+
+    @model_validator(mode="after")
+    def _has_one_density_at_most(self) -> Self:
+        at_most_one_of(self, "lab_density_kg_m3", "density_kg_m3")
+        return self
+
+
+class RailGaugingJob(TableJob, IndirectJob, FuelOilJob, LabSample):
+    """A car takes its own table, else that of its type in `tables`, else `table`.
+
+    The job's own laboratory density is that of the pooled sample.
+    """
+
+    table: FileName | None = None
+    tables: dict[Label, FileName] = Field(default_factory=dict, max_length=MAX_CARS)
+    rod: Rod
+    level_error_mm: ErrorLimit
+    cars_file: FileName | None = None
+    cars: Annotated[tuple[GaugedCar, ...], SOME_CARS]
+
+
+class WeighedCar(Car, Weighed):
+    """A car that went over the scale by itself."""
+
+
+class Train(Weighed):
+    """Weighed as a whole in motion, with the limits that the scale's certificate gives for it."""
+
+    loaded_error_t: Amount
+    empty_error_t: Amount
+    cars: Annotated[tuple[Car, ...], Field(max_length=MAX_CARS)] = ()
+
+
+class RailWeighingJob(FuelOilJob, LabSample):
+    air_pressure_mmhg: AirPressure
+    air_temperature_c: Temperature
+    density_15_kg_m3: Density | None = None
+    hydrometer: Hydrometer | None = None
+    scale: Scale | None = None
+    cars_file: FileName | None = None
+    cars: Annotated[tuple[WeighedCar, ...], SOME_CARS] | None = None
+    train: Train | None = None
+
+    @model_validator(mode="after")
+    def _has_one_of_each(self) -> Self:
+        one_of(self, "density_15_kg_m3", "lab_density_kg_m3")
+        one_of(self, "cars", "train")
+        needs(self, "cars", "scale")
+        needs(self, "hydrometer", "lab_density_kg_m3")
+        return self
+
+
+class RailLevelCheckJob(Job):
+    number: Label = ""
+    level_mm: Level
+    tape_readings_mm: Annotated[tuple[Reading, ...], Field(max_length=100)]
+
+    @model_validator(mode="after")
+    def _has_enough_readings(self) -> Self:
+        if len(self.tape_readings_mm) < LEVEL_CHECK_READINGS:
+            raise RefusedError(say("tape_readings_mm needs at least ten readings (ГОСТ Р 8.787, 14.1.3)"))
+        return self

@@ -1,0 +1,74 @@
+"""A worksheet as JSON for programs, and as text for a terminal."""
+
+from typing import Any
+
+from calc.message import Message, say
+from calc.rounding import round_half_up
+from controller.i18n import Translator
+from controller.jobs.quantities import QUANTITIES, RESULTS
+from controller.jobs.worksheet import LISTS, Part, Step, Worksheet
+
+_HEADLINE = ("volume_m3", "mass_t", "mass_error_pct", "net_mass_t", "net_mass_error_pct", "difference_mm")
+_DENSITIES = ("density_15_kg_m3", "density_20_kg_m3", "to_density_kg_m3")
+
+
+def as_json(sheet: Worksheet, _: Translator) -> dict[str, Any]:
+    """Figures keep ten significant digits; only what is shown to people is rounded."""
+    result: dict[str, Any] = {"method": sheet.method, "standard": _(sheet.standard)}
+    for part in sheet.parts:
+        if part.place in LISTS:
+            result.setdefault(part.place, []).append(_part_json(part, _))
+        elif part.place:
+            result[part.place] = _part_json(part, _)
+        else:
+            result |= _part_json(part, _)
+    return result | {"meets_limit": sheet.meets_limit, "warnings": [_(warning) for warning in sheet.warnings]}
+
+
+def as_text(sheet: Worksheet, _: Translator) -> str:
+    steps = [step for part in sheet.parts for step in part.steps]
+    width = max(len(_(QUANTITIES[step.key].title)) for step in steps)
+
+    def line(step: Step) -> str:
+        return f"  {_(QUANTITIES[step.key].title):<{width}}  {shown(step, _):>12}  {step.clause}".rstrip()
+
+    blocks = [[_(sheet.title), _(sheet.standard)]]
+    for part in sheet.parts:
+        if part.steps:
+            blocks.append([_(part.title), *map(line, part.steps)])
+            if part.meets_limit is not None:
+                blocks[-1].append(f"  {_(verdict(part.meets_limit))}")
+    if sheet.warnings:
+        blocks.append([_("Warning: {message}", message=warning) for warning in sheet.warnings])
+    summary = "; ".join(f"{_(QUANTITIES[step.key].title)} = {shown(step, _)}" for step in headline(sheet))
+    blocks.append([summary] if sheet.meets_limit is None else [summary, _(verdict(sheet.meets_limit))])
+    return "\n\n".join("\n".join(block) for block in blocks).replace("\N{NO-BREAK SPACE}", " ")
+
+
+def headline(sheet: Worksheet) -> list[Step]:
+    """The few figures that the job was done for."""
+    keys = _DENSITIES if sheet.method == "density" else _HEADLINE
+    return [step for step in sheet.outcome.steps if step.key in keys]
+
+
+def shown(step: Step, _: Translator) -> str:
+    decimals = QUANTITIES[step.key].decimals
+    return _.number(None if step.value is None else round_half_up(step.value, decimals), decimals)
+
+
+def verdict(meets_limit: bool) -> Message:
+    return say("Within the standard's limit") if meets_limit else say("Over the standard's limit")
+
+
+def _part_json(part: Part, _: Translator) -> dict[str, Any]:
+    steps = [
+        {
+            "key": step.key,
+            "title": _(QUANTITIES[step.key].title),
+            "value": None if step.value is None else float(f"{step.value:.10g}"),
+            "clause": step.clause,
+        }
+        for step in part.steps
+    ]
+    figures = {step["key"]: step["value"] for step in steps if step["key"] in RESULTS}
+    return {**part.labels, **figures, "meets_limit": part.meets_limit, "steps": steps}
