@@ -4,13 +4,13 @@ import math
 from contextlib import suppress
 from dataclasses import astuple, dataclass
 
+from calc.combined_limits import Share, transfer_limit_pct
 from calc.density import Group, density_15, density_at
 from calc.error_limits import PROCESSING_ERROR_PCT, expansion_per_c, limit_pct, relative_pct, shape_factor
+from calc.expansion import STEEL_PER_C, thermal_factor
 from calc.message import Message, RefusedError, say
 from calc.rounding import round_half_up
 from calc.table import CalibrationTable
-
-WALL_EXPANSION_PER_C = 12.5e-6
 
 # Table 1.
 TABLE_ERROR_PCT = 0.25
@@ -128,7 +128,7 @@ def wall_factor(temperature_c: float) -> float:
     >>> round(wall_factor(-32), 4)
     0.9987
     """
-    return 1 + 2 * WALL_EXPANSION_PER_C * (temperature_c - 20)
+    return thermal_factor(2 * STEEL_PER_C, temperature_c)
 
 
 def volume_m3(table_m3: float, temperature_c: float) -> float:
@@ -189,8 +189,8 @@ def transfer(before: Stock, after: Stock) -> Transfer:
     change_t = round_half_up(after.mass_t - before.mass_t, 3)
     if not change_t:
         return Transfer(0.0, None)
-    shares = (stock.mass_t / change_t * stock.budget.own_pct for stock in (before, after) if stock.budget)
-    return Transfer(change_t, limit_pct(*shares, PROCESSING_ERROR_PCT))
+    shares = (Share(stock.mass_t, stock.budget.own_pct) for stock in (before, after) if stock.budget)
+    return Transfer(change_t, transfer_limit_pct(abs(change_t), shares, PROCESSING_ERROR_PCT))
 
 
 def standardise(stock: Stock, group: Group) -> Standardised:

@@ -66,7 +66,8 @@ def validate(model: type[Model], raw: Mapping[str, Any], name: str) -> Model:
     try:
         checked = model.model_validate(raw)
     except ValidationError as error:
-        problems += (Problem(name, key_path(e["loc"]), _explain(model, e)) for e in error.errors())
+        causes = (found for found in error.errors() if not _is_a_consequence(found))
+        problems += (Problem(name, key_path(cause["loc"]), _explain(model, cause)) for cause in causes)
     if problems:
         raise BadInputError(*problems)
     return checked
@@ -87,6 +88,11 @@ def suggest(word: str, known: Iterable[str]) -> Message:
     if nearest := get_close_matches(word.lower()[:100], names, n=1, cutoff=0.5):
         return say("did you mean “{name}”?", name=nearest[0])
     return say("use one of: {names}", names=", ".join(names)) if names else say("none is defined")
+
+
+def _is_a_consequence(error: ErrorDetails) -> bool:
+    """Pydantic calls a list too short when it is long enough but its entries have mistakes."""
+    return error["type"] == "too_short" and len(error["input"]) >= error["ctx"]["min_length"]
 
 
 def _explain(model: type[BaseModel], error: ErrorDetails) -> Message:

@@ -99,5 +99,10 @@ class Site:
             for line in self.settings.lines
         }
 
+    @cached_property
+    def modbus_units(self) -> Mapping[int, str]:
+        """The tank that answers to each unit id of the Modbus TCP server."""
+        return {tank.modbus_unit or place: tank.id for place, tank in enumerate(self.settings.tanks, 1)}
+
     def devices_on(self, line_id: str) -> tuple[Device, ...]:
         return tuple(device for device in self.devices.values() if device.settings.line == line_id)

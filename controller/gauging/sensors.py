@@ -120,7 +120,7 @@ class TankSensors:
     @property
     def may_be_dry(self) -> bool:
         """Whether the densitometer could be out of the liquid, whatever the product."""
-        return self._is_shallow(self.tank.settings.max_density_kg_m3)
+        return self.head_mbar is None or self._is_shallow(self.tank.settings.max_density_kg_m3)
 
     @property
     def water_at_full_scale(self) -> bool:

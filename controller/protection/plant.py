@@ -45,6 +45,7 @@ class Plant:
         self._wanted: dict[str, dict[int, bool]] = {}
         self._ticked_s = dict.fromkeys(site.lines, -math.inf)
         self._gauged: dict[str, Gauged] = {}
+        self._recent: tuple[float, Snapshot] | None = None
         self._publish(self._farm.guards.values())
 
     @property
@@ -159,6 +160,13 @@ class Plant:
             tanks = {name: self._view(guard, now_s, time) for name, guard in farm.guards.items()}
             return Snapshot(farm.site, time, tanks, farm.annunciator.list.by_urgency())
 
+    def recent_snapshot(self) -> Snapshot:
+        """One snapshot for all the readers of the next 0.1 s, or until a relay changes or somebody acts."""
+        now_s, recent = self._clock.monotonic(), self._recent
+        if recent is None or now_s - recent[0] >= _TICK_S:
+            recent = self._recent = now_s, self.snapshot()
+        return recent[1]
+
     @contextmanager
     def _acting(self) -> Iterator[Farm]:
         """An action meets the farm as it is this instant, and takes effect at once."""
@@ -172,6 +180,7 @@ class Plant:
                 for guard in guards:
                     self._farm.judge(guard)
                 self._publish(guards)
+                self._recent = None
 
     def _publish(self, guards: Collection[Guard]) -> None:
         """Hand what has changed for these tanks to the latch file and the relays."""
@@ -183,6 +192,7 @@ class Plant:
             if self.wanted(device).get(channel) != energised:
                 # Replaced and never changed, so that a line can read it without the lock.
                 self._wanted[device] = {**self.wanted(device), channel: energised}
+                self._recent = None
                 self.wake_line(self._farm.modules[device].line)
 
     def _view(self, guard: Guard, now_s: float, time: datetime) -> TankView:

@@ -1,0 +1,36 @@
+PYTHON ?= $(shell command -v python3.11 || echo python3)
+BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: demo install test lint bench bundle
+
+demo: install
+	$(BIN)/simon3m demo
+
+install: .venv/installed
+
+test: .venv/tools-installed
+	$(BIN)/pytest --numprocesses 4
+
+lint: .venv/tools-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+	$(BIN)/lint-imports
+
+bench: .venv/tools-installed
+	$(BIN)/python -m tests.benchmarks
+
+bundle: install
+	systemd/bundle.sh
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/tools-installed: .venv/installed
+	$(INSTALL) --editable '.[test]'
+	touch $@
