@@ -2,8 +2,10 @@
 
 import asyncio
 import os
+import socket
 import tty
 from contextlib import suppress
+from ipaddress import ip_address
 from pathlib import Path
 
 from config.address import split_address
@@ -24,6 +26,16 @@ def can_link(path: Path) -> bool:
         return False
     # Terminals' numbers are used again: one that is younger than the link is somebody else's.
     return not terminal.exists() or terminal.stat().st_ctime_ns > path.lstat().st_mtime_ns
+
+
+def is_free_loopback(host: str, port: int) -> bool:
+    with suppress(ValueError, OSError):
+        address = ip_address("127.0.0.1" if host == "localhost" else host)
+        if address.is_loopback and port:
+            family = socket.AF_INET6 if address.version == 6 else socket.AF_INET
+            socket.create_server((str(address), port), family=family).close()
+            return True
+    return False
 
 
 class Terminal:

@@ -1,11 +1,9 @@
 """A copy of a site that points at the simulator, for a site whose own ports cannot be played."""
 
 import os
-import socket
 import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
-from ipaddress import ip_address
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +11,7 @@ from config.address import split_address
 from config.profile import shipped_profiles
 from config.site import Site
 from config.site_file import LineSettings
-from simulator.ports import can_link
+from simulator.ports import can_link, is_free_loopback
 
 _HEADING = (
     "# Written anew by each `simon3m simulate`. Make lasting changes in the site file that it copies.\n"
@@ -26,7 +24,7 @@ def obstacle(line: LineSettings) -> str | None:
     if is_gateway:
         return (
             None
-            if _is_free_loopback(*split_address(address))
+            if is_free_loopback(*split_address(address))
             else "is not a free port on this computer's loopback"
         )
     if not can_link(Path(line.port)):
@@ -91,13 +89,3 @@ def _folder_for(site_path: Path) -> Path:
         if ours and os.access(folder, os.W_OK):
             return folder
     return Path(tempfile.mkdtemp(prefix="simon3m-simulated-"))
-
-
-def _is_free_loopback(host: str, port: int) -> bool:
-    with suppress(ValueError, OSError):
-        address = ip_address("127.0.0.1" if host == "localhost" else host)
-        if address.is_loopback and port:
-            family = socket.AF_INET6 if address.version == 6 else socket.AF_INET
-            socket.create_server((str(address), port), family=family).close()
-            return True
-    return False

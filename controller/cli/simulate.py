@@ -5,12 +5,11 @@ import signal
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
-from typing import Annotated
 
 import typer
 
 from config.site_loader import load_site
+from controller.cli.arguments import SitePath
 from simulator.console import Console
 from simulator.farm import Farm
 from simulator.player import Player
@@ -19,7 +18,7 @@ from simulator.stand_in import StandIn, obstacle
 _LONGEST_COMMAND = 4096
 
 
-def simulate(site_file: Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")]) -> None:
+def simulate(site_file: SitePath) -> None:
     """Play a site's devices on pseudo-terminals. Takes commands on standard input; type "help"."""
     site = load_site(site_file)
     obstacles = {line: reason for line in site.lines.values() if (reason := obstacle(line))}

@@ -37,11 +37,12 @@ from contextlib import ExitStack
 import pytest
 
 from config.site_loader import load_site
+from controller.access.users import add_user, read_users
 from simulator.farm import Farm
 from simulator.faults import Fault
 from simulator.player import Player
 from simulator.tank import Flow
-from tests.support.running import PASSWORD, Service, add_users, command, wait_for
+from tests.support.running import PASSWORD, Service, command, wait_for
 from tests.support.sites import write_site
 
 __all__ = ["PASSWORD", "Rig", "make_rig", "rig", "wait_for"]
@@ -56,7 +57,6 @@ class Rig:
         self.plug, self.unplug = self.player.plug, self.player.unplug
         self.command = command
         self._exits = ExitStack()
-        self._has_users = False
         for name, tank in self.farm.tanks.items():
             self.set(name, level_mm=min(1000, tank.level_mm))
         self.farm.crossings.clear()
@@ -77,9 +77,9 @@ class Rig:
 
     def run(self, users=True, **options):
         """Start `simon3m run`. `env` adds to its environment, and other options go to `subprocess.Popen`."""
-        if users and not self._has_users:
-            add_users(self.site)
-            self._has_users = True
+        if users:
+            for role in {"operator", "engineer"} - read_users(self.site.data_dir).keys():
+                add_user(self.site.data_dir, role, role, PASSWORD)
         return self._exits.enter_context(Service("run", self.path, **options))
 
     def tank(self, name):

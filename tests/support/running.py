@@ -31,12 +31,6 @@ def command(*arguments, **options):
     )
 
 
-def add_users(site):
-    for role in ("operator", "engineer"):
-        added = command("user", "add", site.path, role, "--role", role, "--password-stdin", input=PASSWORD)
-        assert added.returncode == 0, added.stderr
-
-
 class Running:
     """`simon3m ARGUMENTS`, left running inside `with`. `output` is all that it has printed."""
 
