@@ -13,6 +13,7 @@ MAX_ROWS = 100_000
 # A printed table has titles, headings and blank lines between its rows.
 MAX_LINES = 3 * MAX_ROWS
 MAX_CELLS = 2_000_000
+MAX_COLUMNS = 16_384
 
 # A blank cell is the empty string.
 Cell = float | str

@@ -108,6 +108,8 @@ def _only(group: Columns, role: Role, lines: list[Line]) -> int:
     """The column of a role. There may be several, as in litres and in m³, if they say the same."""
     columns = [column for column, heading in group.items() if heading.role is role]
     columns = [c for c in columns if (unit := group[c].unit) is None or unit.size] or columns[:1]
+    if len(columns) > 1:  # The tank's full height or capacity may be repeated on every row.
+        columns = [c for c in columns if len({line.at(c) for line in lines} - {""}) > 1] or columns
     first, *others = [column for column in columns if group[column].named] or columns
     for other in others:
         sizes = [unit.size if (unit := group[column].unit) else 1.0 for column in (first, other)]

@@ -1,6 +1,6 @@
 """Points as one rising curve. What cannot be right is refused with its row and level."""
 
-from itertools import pairwise
+from itertools import groupby, pairwise
 from math import isclose
 
 from calc.message import say
@@ -23,6 +23,15 @@ def rising_curve(points: list[Point]) -> list[Point]:
     curve = _one_volume_a_level(points)
     if len(curve) < 2:
         raise refusal(None, say("a calibration table needs at least two rows"))
+    sheets = [sheet for sheet, _ in groupby(point.line.sheet for point in curve)]
+    if len(sheets) > 2 * len(set(sheets)):
+        reason = say(
+            "the sheets “{first}” and “{second}” cover the same levels, as if the file held several tanks; "
+            "keep the one table",
+            first=sheets[0],
+            second=sheets[1],
+        )
+        raise refusal(None, reason)
     rises = [upper.volume_m3 - lower.volume_m3 for lower, upper in pairwise(curve)]
     falls = [index for index, rise in enumerate(rises) if rise < 0]
     if len(falls) > 3 * sum(rise > 0 for rise in rises):

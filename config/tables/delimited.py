@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import compress, islice
 
 from calc.message import say
-from config.tables.cells import MAX_CELLS, MAX_LINES, Line, refusal, too_large
+from config.tables.cells import MAX_CELLS, MAX_LINES, MAX_ROWS, Line, refusal, too_large
 from config.tables.numerals import parse_number, tidy
 
 SPACE = " "
@@ -30,7 +30,7 @@ def split_text(text: str) -> tuple[list[tuple[int, list[str]]], str]:
     >>> split_text("1;0,5\\n2;0,9")
     ([(1, ['1', '0,5']), (2, ['2', '0,9'])], ';')
     """
-    if text.count("\n") > MAX_LINES:
+    if text.count("\n") > MAX_LINES or len(re.findall(r"\n\d", text)) > 1.1 * MAX_ROWS:
         raise too_large()
     lines = text.translate(_BARS).split("\n")
     if declared := _DECLARED.fullmatch(lines[0].strip(SPACE)):
@@ -55,8 +55,7 @@ def _separator(lines: list[str]) -> str:
         )
         for mark in "\t;|,"
     }
-    scores[SPACE] = sum(_is_data(line.split()) for line in sample)
-    scores |= {mark: sum(_is_data(line.split(mark)) for line in sample) for mark in ":!"}
+    scores |= {mark: sum(_is_data(line.split(mark)) for line in sample) for mark in (":", "!", SPACE)}
     best = max(scores, key=scores.__getitem__)
     for mark in "\t;|":
         if scores[mark] * 2 > scores[best]:
@@ -102,7 +101,8 @@ def _split_at_spaces(lines: list[str]) -> list[list[str]]:
     data = [line for line in compress(lines, is_data) if _is_data(line.split())]
     # Where every row has wide gaps between its numbers, a single space can only be between thousands.
     token = _PHRASE if all(_is_data(_PHRASE.findall(line)) for line in data) else _WORD
-    count = max((len(token.findall(line)) for line in data), default=0)
+    counts = {len(token.findall(line)) for line in data}
+    count = max(counts, default=0)
     columns = _merged({found.span() for line in data for found in token.finditer(line)})
     aligned = 1 < count == len(columns) < _MAX_ALIGNED_COLUMNS
 
@@ -115,7 +115,7 @@ def _split_at_spaces(lines: list[str]) -> list[list[str]]:
         if aligned and SPACE * 2 in line:
             return _place(_PHRASE.finditer(line), columns)
         splits = (pattern.split(SPACE.join(line.split())) for pattern in _HEADING_BREAKS)
-        return next((headings for headings in splits if len(headings) == count), cells)
+        return next((headings for headings in splits if len(headings) in counts), cells)
 
     return list(map(split, lines, is_data))
 

@@ -19,26 +19,26 @@ _TALLEST_MM = 40_000
 def doubts(curve: list[Point]) -> list[Problem]:
     if len(curve) < _LEAST_ROWS:
         return []
-    slopes = _slopes(curve)
+    resolution_m3 = _resolution_m3(curve)
+    at_top = list(_break_at_top(curve, resolution_m3))
+    curve = curve[:-1] if at_top else curve
     return [
         *_odd_size(curve),
         *islice(_missing_rows(curve), MAX_PROBLEMS),
-        *islice(_breaks(curve, slopes), MAX_PROBLEMS),
+        *islice(_breaks(curve, resolution_m3), MAX_PROBLEMS),
+        *at_top,
     ]
 
 
 def with_sound_capacities(curve: list[Point], warnings: list[Problem]) -> list[Point]:
     """A printed coefficient that the volumes contradict is dropped, and the slope stands in for it."""
     slopes = _slopes(curve)
-    # An excerpt's rows are far apart, so only a wrong unit shows there.
-    factor = 5 if len(curve) < _LEAST_ROWS else 2
     wrong = set()
     for index, point in enumerate(curve):
         near = slopes[max(index - 1, 0) : index + 1]
-        if (
-            point.capacity_m3_mm
-            and not min(near) / (factor if index else 5) <= point.capacity_m3_mm <= max(near) * factor
-        ):
+        # In an excerpt, and at the ends where the slope changes fast, only a wrong unit shows.
+        factor = 2 if len(near) == 2 and len(curve) >= _LEAST_ROWS else 5
+        if point.capacity_m3_mm and not min(near) / factor <= point.capacity_m3_mm <= max(near) * factor:
             wrong.add(index)
     if not wrong:
         return curve
@@ -83,30 +83,38 @@ def _missing_rows(curve: list[Point]) -> Iterator[Problem]:
             yield problem(curve[index + 1].line, reason)
 
 
-def _breaks(curve: list[Point], slopes: list[float]) -> Iterator[Problem]:
+def _breaks(curve: list[Point], resolution_m3: float) -> Iterator[Problem]:
     """Rows that stand off the cubic through their neighbours by far more than the rows around them do."""
-    last = len(curve) - 1
-    resolution_m3 = _resolution_m3(curve)
-    offsets = [0.0, *(point.volume_m3 - _expected_m3(curve, i) for i, point in enumerate(curve[1:], 1))]
-    # Near the ends a cubic extrapolates, and a horizontal tank's curve is not one.
-    sizes = [abs(offset) * (0.15 if i in (1, last - 1) else 1) for i, offset in enumerate(offsets[:last])]
-    for index in range(1, last):
-        size = sizes[index]
-        if size <= 2.5 * resolution_m3 or size < max(sizes[max(index - 2, 0) : index + 3]):
+    last, slopes = len(curve) - 1, _slopes(curve)
+    offsets = [0.0, *(abs(curve[i].volume_m3 - _expected_m3(curve, i)) for i in range(1, last))]
+    # Beside an end the cubic is lopsided, and a horizontal tank's curve is furthest from being one.
+    offsets[1] *= 0.15
+    offsets[-1] *= 0.15
+    for index, offset in enumerate(offsets):
+        if offset <= 2.5 * resolution_m3 or offset < max(offsets[max(index - 2, 0) : index + 3]):
             continue
         step_mm = (curve[index + 1].level_mm - curve[index - 1].level_mm) / 2
         rise_m3 = (curve[index + 1].volume_m3 - curve[index - 1].volume_m3) / 2
-        around = sizes[max(index - 12, 0) : max(index - 2, 0)] + sizes[index + 3 : index + 13]
+        around = offsets[max(index - 12, 0) : max(index - 2, 0)] + offsets[index + 3 : index + 13]
         # At a seam or the top of a cone the slope changes and stays; at a typing error it swings back.
         near = slopes[max(index - 2, 0) : index + 2]
         swing_m3 = (sum(abs(b - a) for a, b in pairwise(near)) - abs(near[-1] - near[0])) * step_mm
-        if size > max(0.04 * rise_m3, 8 * median(around)) and swing_m3 > size:
-            yield _break_at(curve[index], curve[index].volume_m3 - offsets[index], resolution_m3)
-    jump_m3 = (slopes[-1] - 1.3 * max(slopes[-4:-1])) * (curve[-1].level_mm - curve[-2].level_mm)
-    far = curve[-1].level_mm > 2 * curve[-2].level_mm
-    if far or (jump_m3 > 2.5 * resolution_m3 and slopes[-2] > 0.75 * slopes[-3]):
-        expected_m3 = curve[-2].volume_m3 + slopes[-2] * (curve[-1].level_mm - curve[-2].level_mm)
-        yield _break_at(curve[-1], expected_m3 if far else curve[-1].volume_m3 - offsets[-1], resolution_m3)
+        if offset > max(0.04 * rise_m3, 8 * median(around)) and swing_m3 > offset:
+            # A wrong row puts each neighbour off by two thirds; if the inner one is not, look outwards.
+            outwards = {2: -1, last - 2: 1}.get(index, 0)
+            wrong = index + outwards if offsets[index - outwards] < 0.45 * offset else index
+            yield _break_at(curve[wrong], _expected_m3(curve, wrong), resolution_m3)
+
+
+def _break_at_top(curve: list[Point], resolution_m3: float) -> Iterator[Problem]:
+    """The last row has no neighbour above to give it away: its slope jumps, or its level is far off."""
+    below, top, slopes = curve[-2], curve[-1], _slopes(curve[-5:])
+    step_mm = top.level_mm - below.level_mm
+    jump_m3 = (slopes[-1] - 1.3 * max(slopes[:-1])) * step_mm
+    if step_mm > below.level_mm:
+        yield _break_at(top, below.volume_m3 + slopes[-2] * step_mm, resolution_m3)
+    elif jump_m3 > 2.5 * resolution_m3 and slopes[-2] > 0.6 * slopes[-3]:
+        yield _break_at(top, _expected_m3(curve, len(curve) - 1), resolution_m3)
 
 
 def _expected_m3(curve: list[Point], index: int) -> float:

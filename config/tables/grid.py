@@ -7,7 +7,17 @@ from pathlib import Path
 
 from calc.message import Message, say
 from config.problems import BadInputError
-from config.tables.cells import MAX_ROWS, MAX_TABLE_BYTES, Cell, Line, Sheet, about_file, refusal, too_large
+from config.tables.cells import (
+    MAX_COLUMNS,
+    MAX_ROWS,
+    MAX_TABLE_BYTES,
+    Cell,
+    Line,
+    Sheet,
+    about_file,
+    refusal,
+    too_large,
+)
 from config.tables.delimited import SPACE, split_text
 from config.tables.numerals import Doubtful, read_numbers
 from config.tables.units import plain
@@ -85,6 +95,8 @@ def in_doubt(line: Line, value: float) -> BadInputError:
 
 
 def _sheet(title: str, rows: Sequence[tuple[int, Sequence[Cell]]], separator: str) -> Sheet:
+    if any(len(cells) > MAX_COLUMNS for _, cells in rows):
+        raise too_large()
     lines = [Line(title, number, list(cells)) for number, cells in rows]
     read_numbers([line.cells for line in lines], separator)
     return Sheet([line for line in lines if line.cells.count("") < len(line.cells)], separator)
@@ -92,8 +104,9 @@ def _sheet(title: str, rows: Sequence[tuple[int, Sequence[Cell]]], separator: st
 
 def _workbook_sheet(title: str, rows: list[tuple[int, list[Cell]]]) -> Sheet:
     """A CSV file that was opened with the wrong separator has all its text in the first column."""
-    if rows and all(len(cells) == 1 and isinstance(cells[0], str) for _, cells in rows):
-        split, separator = split_text("\n".join(str(cells[0]).replace("\n", SPACE) for _, cells in rows))
+    texts = [cells[0] for _, cells in rows if len(cells) == 1 and isinstance(cells[0], str)]
+    if len(texts) == len(rows) < 2 * sum(text[:1].isdigit() for text in texts):
+        split, separator = split_text("\n".join(SPACE.join(text.splitlines()) for text in texts))
         return _sheet(title, [(rows[number - 1][0], cells) for number, cells in split], separator)
     return _sheet(title, rows, "")
 

@@ -104,7 +104,7 @@ def _named_role(words: str, length: Unit | None, volume: Unit | None) -> Role:
     level_word, volume_word = _LEVEL.search(words), _VOLUME.search(words)
     if _ERROR.search(words):
         return Role.OTHER if length or volume else Role.ERROR
-    if _CAPACITY.search(words) or (volume and length and not level_word):
+    if _CAPACITY.search(words) or (volume and length and not _LEVEL.match(words)):
         return Role.CAPACITY
     if _ULLAGE.search(words):
         return Role.OTHER if volume or volume_word else Role.ULLAGE
@@ -139,8 +139,8 @@ def _extended(below: Heading, text: str, *, alone: bool) -> Heading:
     has_name = read_heading(_CONTINUATION.sub("", plain(below.text)).replace("%", "")).named
     if has_name:
         # “Ullage” over “volume”, or “error of” over “capacity”.
-        qualifies = joined.role in (Role.ULLAGE, Role.OTHER, Role.ERROR) and len(words.split()) <= 2
-        return joined if qualifies and not alone and not has_figures else below
+        qualifies = _ULLAGE.search(words) or (_ERROR.search(words) and not below.unit)
+        return joined if qualifies and len(words.split()) <= 3 and not alone and not has_figures else below
     if below.unit and (has_figures or len(words.split()) > 6 or (alone and joined.unit != below.unit)):
         return below
     return joined

@@ -13,7 +13,7 @@ from config.tables.notes import from_the_top
 from config.tables.points import Block, Pair
 
 _PAIR = {Role.LEVEL, Role.VOLUME}
-_MAX_SECTIONS = 5000
+_MAX_BREAKS = 10_000
 
 
 @dataclass
@@ -70,6 +70,7 @@ def find_layout(sheets: list[Sheet]) -> Layout:
 def _sections(sheet: Sheet, notes: list[Line]) -> list[Section]:
     sections = [Section(sheet)]
     above: list[Line] = []
+    breaks = 0
     for index, line in enumerate(sheet.lines):
         count = sum(isinstance(cell, float) for cell in line.cells)
         if count == 0 or (count == 1 and roles_of(read_headings([line])) >= _PAIR):
@@ -80,8 +81,9 @@ def _sections(sheet: Sheet, notes: list[Line]) -> list[Section]:
             notes.append(line)
         if section := _starting_at(sheet, index, above, count, sections[-1]):
             sections.append(section)
-            if len(sections) > _MAX_SECTIONS:
-                raise refusal(line, say("there are too many headings; check that it is the right file"))
+        breaks += bool(above or section)
+        if breaks > _MAX_BREAKS:
+            raise refusal(line, say("there are too many headings; check that it is the right file"))
         if not (section and section.across):
             sections[-1].lines.append(line)
         above = []
@@ -135,11 +137,11 @@ def _continues(previous: Section, section: Section) -> bool:
 def _blocks(section: Section, warnings: list[Problem]) -> list[Block]:
     if section.across:
         return [matrix_block(section.above, section.across, section.lines)]
-    if section.sideways:
+    if section.sideways and len(section.lines) > 1:
         levels, volumes = section.lines[:2]
         columns = range(min(levels.numbers()), len(levels.cells))
         pairs = [Pair(volumes, levels.at(column), volumes.at(column)) for column in columns]
-        return [Block(_label(levels).unit, _label(volumes).unit, pairs=pairs)] if len(pairs) > 1 else []
+        return [Block(_label(levels).unit, _label(volumes).unit, pairs=pairs)]
     return column_blocks(section.sheet, section.headings, section.lines, warnings)
 
 
@@ -149,7 +151,10 @@ def _without_headings(sections: list[Section]) -> list[Block]:
     if len(sections) == 1 and (blocks := unheaded_blocks(sections[0].headings, sections[0].lines)):
         return blocks
     if not sections:
-        reason = say("no table was found; it needs a column of levels and a column of volumes, in numbers")
+        reason = say(
+            "no table was found; it needs a column of levels and a column of volumes, "
+            "as plain numbers with the units in the headings"
+        )
         raise refusal(None, reason)
     reason = say(
         "it is not clear which column is the level and which the volume; "

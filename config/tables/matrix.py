@@ -82,7 +82,8 @@ def _side_scale(
     # The last column may repeat the next row's first, and the grid may be turned: units down, tens across.
     spans = (span, span - across_step)
     if any(isclose(down_step, each) for each in spans) or isclose(down_step * len(downs), across_step):
-        return 1.0, lengths[0] if len(lengths) == 1 or (lengths and top.texts()) else None
+        nearest = _stated(list(top.texts().values()), "level") or lengths
+        return 1.0, nearest[0] if len(nearest) == 1 else None
     if len(lengths) == 2:
         small, large = sorted(lengths, key=lambda unit: unit.size)
         if small.size and any(isclose(down_step * large.size, each * small.size) for each in spans):

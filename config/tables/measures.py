@@ -173,7 +173,7 @@ def _check_gaps(
                     text=pair.volume,
                 )
                 problems.append(problem(pair.line, reason))
-            elif belongs and level_mm > bottom_mm:
+            elif belongs and level_mm > 0:
                 blanks.append(
                     problem(pair.line, say("{level} has no volume, so the row was left out", level=level))
                 )
@@ -183,10 +183,12 @@ def _check_gaps(
 
 
 def _has_lost_its_level(pairs: list[Pair], index: int) -> bool:
-    """Whether the level is a mistyped number, or the volume goes on from those of the rows above."""
-    text = str(pairs[index].level)
-    if _MISTYPED_NUMBER.fullmatch(text):
+    """Whether a volume with no level is a row: the first, one between rows, or one that goes on rising."""
+    line = pairs[index].line
+    if index == 0 or _MISTYPED_NUMBER.fullmatch(str(pairs[index].level)):
+        return True
+    beside = [pair for pair in pairs[index - 1 : index + 2] if abs(pair.line.number - line.number) == 1]
+    if sum(isinstance(pair.level, float) and isinstance(pair.volume, float) for pair in beside) == 2:
         return True
     run = [pair.volume for pair in pairs[max(index - 2, 0) : index + 1] if isinstance(pair.volume, float)]
-    adjacent = index > 0 and pairs[index - 1].line.number + 1 == pairs[index].line.number
-    return adjacent and len(run) == 3 and 0 < run[2] - run[1] < 3 * (run[1] - run[0])
+    return pairs[index - 1] in beside and len(run) == 3 and 0 < run[2] - run[1] < 3 * (run[1] - run[0])

@@ -24,9 +24,10 @@ _FROM_THE_TOP = re.compile(
     r"|(?:уровень|замер|отсчет|измер)[а-я ]* от верх"
 )
 _ERROR = re.compile(
-    rf"(?:{ERROR_WORDS})(?P<label>(?:при 20|at 20|\d\)|\D){{0,80}}?)"
+    rf"(?:{ERROR_WORDS})(?P<label>\D{{0,80}})"
     r"(?P<value>\d+(?:[.,]\d+)?)(?P<after> ?\S?)"
 )
+_NOT_FIGURES = re.compile(r"(?:при|at) 20|(?<![\d.,])\d\)")
 _OF_SOMETHING_ELSE = re.compile(
     r"уровн|масс|температур|плотност|рулетк|счетчик|мерник|level|mass|temperature|meter|tape"
 )
@@ -105,7 +106,7 @@ def percentage(cell: Cell) -> float | None:
 
 
 def _stated_error(line: Line, sentence: str) -> float | None:
-    found = _ERROR.search(sentence)
+    found = _ERROR.search(_NOT_FIGURES.sub("", sentence))
     if not found or _OF_SOMETHING_ELSE.search(found["label"]):
         return None
     value = float(found["value"].replace(",", "."))

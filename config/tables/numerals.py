@@ -21,11 +21,11 @@ class Doubtful(float):
 
 
 def tidy(text: str) -> str:
-    """With single plain spaces. Dashes and ruled lines stand for a blank cell."""
+    """With single plain spaces. Dashes and ruled lines stand for a blank cell; a lone plus is a tick."""
     if not text.isascii():
         text = text.translate(_SPELLINGS)
     text = " ".join(text[:100_000].split())[:_MAX_TEXT]
-    return text if text.strip(_RULE_CHARACTERS) else ""
+    return text if text == "+" or text.strip(_RULE_CHARACTERS) else ""
 
 
 def parse_number(text: str) -> float | None:
@@ -54,7 +54,9 @@ def read_numbers(rows: list[list[Cell]], separator: str) -> None:
     certain: dict[int, list[tuple[str, float]]] = defaultdict(list)
     for row in rows:
         for column, cell in enumerate(row):
-            if cell and isinstance(cell, str):
+            if isinstance(cell, float):
+                certain[column].append(("", cell))
+            elif cell:
                 text = tidy(cell)
                 value = parse_number(text)
                 row[column] = text if value is None else value
@@ -96,5 +98,5 @@ def _marks_thousands(mark: str, as_decimals: list[float], certain: list[tuple[st
     if any(mark in text for text, _ in certain):
         return True
     # Of the two readings, a thousand times apart, take the one nearer to the cells under a thousand.
-    under_thousand = max((value for _, value in certain if value < 1000), default=0.0)
-    return under_thousand > 30 * min(as_decimals)
+    under_thousand = [value for _, value in certain if value < 1000]
+    return len(under_thousand) > 2 and max(under_thousand) > 30 * min(as_decimals)

@@ -30,11 +30,7 @@ def read_workbook(data: bytes) -> dict[str, list[tuple[int, list[Cell]]]]:
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=_TIME_LIMIT_S, check=True)
     except subprocess.SubprocessError:
-        reason = say(
-            "this workbook is damaged, or has cells far outside the table; "
-            "copy the table into a new workbook and save that"
-        )
-        raise refusal(None, reason) from None
+        raise _unreadable() from None
     match json.loads(done.stdout):
         case dict(sheets):
             return sheets
@@ -62,4 +58,8 @@ def _check_archive(data: bytes) -> None:
 
 
 def _unreadable() -> BadInputError:
-    return refusal(None, say("this file is damaged or is not a spreadsheet; save the table as XLSX or CSV"))
+    reason = say(
+        "this is not a sound workbook, or it has cells far outside the table; "
+        "copy the table into a new workbook and save that as XLSX"
+    )
+    return refusal(None, reason)

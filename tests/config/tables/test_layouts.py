@@ -1,0 +1,220 @@
+"""Each way of laying out or saving one table gives the same rows, and no warning."""
+
+import random
+
+import pytest
+
+from config.tables import parse_table
+from tests.config.tables.samples import EXPECTED, ROWS, comma, litres, ods, points, printed_pages, text, xlsx
+
+RU, EN = ("Уровень, см", "Объём, л"), ("Level (cm)", "Volume (litres)")
+M3 = [("Уровень, см", "Вместимость, м3"), *((level, comma(volume)) for level, volume in ROWS)]
+HALVES = [(*left, *right) for left, right in zip(ROWS[:100], ROWS[100:], strict=True)]
+TENS = [(tens, *(litres(tens + unit) for unit in range(10))) for tens in range(0, 200, 10)]
+TENTHS = [(tens // 10, *volumes) for tens, *volumes in TENS]
+
+
+def grouped(mark):
+    return [(level, f"{volume:,}".replace(",", mark)) for level, volume in ROWS]
+
+
+def printout():
+    rule = "├──────────┼─────────────┤"
+    body = (f"│{level:>8}  │{comma(volume):>11}  │" for level, volume in ROWS)
+    return "\n".join(
+        [
+            "Таблица на резервуар N 4",
+            rule,
+            "│ Уровень, │ Вместимость │",
+            "│    см    │   куб.м     │",
+            rule,
+            *body,
+        ]
+    )
+
+
+def fixed_width():
+    head = [
+        "      Уровень        Объём       Погрешность,",
+        "   наполнения, см    продукта,        %",
+        "                        л",
+    ]
+    body = (
+        f"{level:>12}{volume:>14}{'0,2' if level % 50 == 1 else '':>14}" for level, volume in grouped(" ")
+    )
+    return "\n".join([*head, "-" * 40, *body, "Лист 1 из 1"])
+
+
+TEXTS = {
+    "semicolons and decimal commas": text(M3),
+    "tabs": text(M3, "\t"),
+    "bars": text([("", *row, "") for row in [EN, ("---", "---"), *ROWS]], " | "),
+    "colons": text([("", *row, "") for row in M3], " : "),
+    "single spaces": text(M3, " "),
+    "single spaces in lower case": text([("level_cm", "volume_l"), *ROWS], " "),
+    "comma and space": text([EN, *ROWS], ", "),
+    "quoted decimal commas": text([[f'"{cell}"' for cell in row] for row in M3], ","),
+    "declared separator": "sep=;\n" + text(M3),
+    "doubled tabs": text([RU], "\t") + text(ROWS, "\t\t"),
+    "trailing separators": text([(*row, "", "") for row in [EN, *ROWS]], ","),
+    "heading with line breaks": '"Уровень\nнаполнения,\nсм";"Объём,\nл"\n' + text(ROWS),
+    "stray quote in a title": '"ООО Нефть\n' + text([RU, *ROWS]),
+    "spaces between thousands": text([RU, *grouped(" ")]),
+    "no-break spaces between thousands": text([EN, *grouped("\N{NO-BREAK SPACE}")], ","),
+    "commas between thousands": text([EN, *((level, f'"{v}"') for level, v in grouped(","))], ","),
+    "points between thousands": text([EN, *grouped(".")]),
+    "printout with ruled lines": printout(),
+    "fixed width": fixed_width(),
+    "volume first": text([row[::-1] for row in [RU, *ROWS]]),
+    "top down": text([RU, *ROWS[::-1]]),
+    "shuffled": text([RU, *random.Random(1).sample(ROWS, len(ROWS))]),
+    "rows printed twice": text([RU, *ROWS[:51], RU, *ROWS[50:]]),
+    "double spaced": text([RU, *ROWS]).replace("\n", "\n\n"),
+    "row numbers": text([("№ п/п", *RU), *((n, *row) for n, row in enumerate(ROWS, 1))]),
+    "one tank named in a column": text([("tank", *EN), *(("T1", *row) for row in ROWS)], ","),
+    "side by side": text([RU * 2, *HALVES]),
+    "side by side, units once": text([(*RU, "Уровень", "Объём"), *HALVES]),
+    "units in a row of their own": text([("Dip", "Contents"), ("cm", "ltr"), *ROWS]),
+    "units above the names": text([("cm", "l"), ("Level", "Volume"), *ROWS]),
+    "units alone": text([("см", "литры"), *ROWS]),
+    "symbols": text([("H, см", "V, дм3"), *ROWS]),
+    "units in a note": text([("Levels in centimetres, volumes in litres",), ("Level", "Volume"), *ROWS]),
+    "column numbers": text([RU, (1, 2), *ROWS[:90], ("Продолжение таблицы",), (1, 2), *ROWS[90:]]),
+    "titles and totals": text(
+        [
+            ("Объём резервуара 15 м3",),
+            ("Высота, мм", 2000),
+            ("Погрешность", "0,2 %"),
+            RU,
+            *ROWS,
+            ("Итого", 15698),
+            (2025, "г."),
+        ]
+    ),
+    "belts between rows": text([RU, ("1 пояс",), *ROWS[:150], ("2 пояс",), *ROWS[150:]]),
+    "ullage beside level": text([("Ullage, cm", *EN), *((200 - h, h, v) for h, v in ROWS)]),
+    "room left beside volume": text([(*RU, "Свободный объём, л"), *((h, v, 15708 - v) for h, v in ROWS)]),
+    "mass and per cent": text(
+        [(*RU, "Масса, т", "Объём, %"), *((h, v, v / 1200, v // 157) for h, v in ROWS)]
+    ),
+    "full capacity on every row": text([("Tank capacity, l", *EN), *((15708, *row) for row in ROWS)]),
+    "litres and m3": text([(*RU, "Объём, м3"), *((h, v, comma(v)) for h, v in ROWS)]),
+    "inches beside centimetres": text(
+        [
+            ("cm", "litres", "inches", "gallons"),
+            *((h, v, round(h / 2.54, 1), round(v / 3.785)) for h, v in ROWS),
+        ]
+    ),
+    "grid": text([("Вместимость, л",), ("Уровень, см", *range(10)), *TENS]),
+    "grid with an empty corner": text([("Level in cm, volume in litres",), range(10), *TENS], " "),
+    "grid of tens": text([("Объём в литрах",), ("Десятки см", "Единицы"), ("", *range(10)), *TENTHS]),
+    "grid in two units": text([("Объём, л",), ("дм \\ см", *range(10)), *TENTHS]),
+    "grid on two pages": text([("л",), ("см", *range(10)), *TENS[:9], (2,), ("см", *range(10)), *TENS[9:]]),
+    "grid turned": text([("Объём, л",), *zip(("см", *range(10)), *TENS, strict=True)]),
+    "levels along a row": text(
+        [line for start in range(0, 200, 20) for line in zip(RU, *ROWS[start : start + 20], strict=True)]
+    ),
+    "printed pages": text(printed_pages()),
+}
+
+WORKBOOKS = {
+    "printed pages": lambda: xlsx({"Титул": [["РГС-15", 7, 2025]], "Таблица": printed_pages()}),
+    "a page a sheet": lambda: xlsx({"1": [RU, *ROWS[:70]], "2": [RU, *ROWS[70:140]], "3": ROWS[140:]}),
+    "numbers stored as text": lambda: xlsx({"1": [[str(cell) for cell in row] for row in M3]}),
+    "a hidden old table": lambda: xlsx({"new": [RU, *ROWS], "old": [RU, (1, 5), (2, 9)]}, hidden=["old"]),
+    "merged headings": lambda: xlsx({"1": [(RU[0], "", RU[1], ""), *(("", h, "", v) for h, v in ROWS)]}),
+    "text in one column": lambda: xlsx({"1": [[line] for line in text(M3).splitlines()]}),
+    "thousands typed as text": lambda: xlsx(
+        {"1": [EN, *((h, v if v < 1000 else f"{v:,}") for h, v in ROWS)]}
+    ),
+    "ods": lambda: ods([RU, *ROWS]),
+}
+
+
+@pytest.mark.parametrize("layout", TEXTS)
+def test_text(layout):
+    read = parse_table(TEXTS[layout].encode(), "tank.csv")
+    assert [str(warning) for warning in read.warnings] == []
+    assert points(read) == EXPECTED
+
+
+@pytest.mark.parametrize("layout", WORKBOOKS)
+def test_workbook_whatever_its_name(layout):
+    read = parse_table(WORKBOOKS[layout](), "tank.csv")
+    assert [str(warning) for warning in read.warnings] == []
+    assert points(read) == EXPECTED
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1251", "cp866"])
+def test_encodings_even_those_that_lose_the_cube(encoding):
+    data = text(M3).replace("м3", "м³").replace("\n", "\r\n").encode(encoding, "replace")
+    assert points(parse_table(data, "tank.csv")) == EXPECTED
+
+
+def test_a_dos_printout():
+    assert points(parse_table(printout().encode("cp866"), "TANK.TXT")) == EXPECTED
+
+
+@pytest.mark.parametrize("rows", [ROWS, HALVES, [("Höhe", "Inhalt"), *ROWS], [("Уровень", "ДТ"), *ROWS]])
+def test_without_headings_the_units_are_given(rows):
+    assert points(parse_table(text(rows).encode(), "t", level_unit="см", volume_unit="Litres")) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("level", "volume", "level_mm", "volume_m3"),
+    [
+        ("level_mm", "volume_m3", 4, 8),
+        ("LevelCm", "VolumeLiters", 40, 0.008),
+        ("Высота взлива, м", "Объем, куб. м", 4000, 8),
+        ("Уровень (cм)", "Вместимость, дм^3", 40, 0.008),
+        ("Level in mm", "Capacity in cubic metres", 4, 8),
+        ("Depth (in.)", "US Gallons", 101.6, 8 * 231 * 0.0254**3),
+        ("dip_in", "Volume (imp. gal)", 101.6, 0.03636872),
+        ("УРОВЕНЬ НАПОЛНЕНИЯ H, ММ", "ЕМКОСТЬ ПРИ 20 °С, М 3", 4, 8),
+    ],
+)
+def test_units(level, volume, level_mm, volume_m3):
+    read = parse_table(text([(level, volume), (0, 0), (4, 8)]).encode(), "t")
+    assert points(read)[1] == pytest.approx((level_mm, volume_m3))
+
+
+def test_two_litres_at_one_centimetre_is_a_row_and_not_column_numbers():
+    assert points(parse_table(text([RU, (1, 2), (2, 5), (3, 9)]).encode(), "t"))[0] == (10, 0.002)
+
+
+def test_fractions_of_an_inch():
+    read = parse_table(b"Inches,Gallons\n1/2,3\n1,9\n1 1/2,16\n", "t")
+    assert [row.level_mm for row in read.table.rows] == [12.7, 25.4, 38.1]
+
+
+def test_the_capacity_column_is_converted():
+    table = parse_table(text(printed_pages()).encode(), "t").table
+    assert table.rows[100].capacity_m3_mm == pytest.approx(2 * 5 / 1000)
+
+
+def test_a_blank_error_takes_the_last_one_below():
+    rows = [(*RU, "Погрешность, %"), (0, 0, ""), (10, 300, "±0,5"), (20, 800, "-"), (30, 1500, "0,3%")]
+    table = parse_table(text(rows).encode(), "t").table
+    assert [table.error_pct(level_mm) for level_mm in (100, 250, 300)] == [0.5, 0.5, 0.3]
+
+
+def test_errors_formatted_as_percentages():
+    table = parse_table(xlsx({"1": [(*EN, "Error"), (1, 9, 0.005), (2, 26, 0.0025)]}), "t").table
+    assert [row.error_pct for row in table.rows] == [0.5, 0.25]
+
+
+@pytest.mark.parametrize(
+    ("title", "error_pct"),
+    [
+        ([["Погрешность определения вместимости", "", "0.25%"]], 0.25),
+        ([["Погрешность определения вместимости²⁾: ± 0,2 %"]], 0.2),
+        ([["Погрешность определения вместимости, %", 0.15]], 0.15),
+        ([["Погрешность определения вместимости", 0.0025]], 0.25),
+        ([["Погрешность определения вместимости"], ["±0,3 %"]], 0.3),
+        ([["Uncertainty of the table: 0.1%"]], 0.1),
+        ([["Погрешность измерения уровня 0,1 %"]], None),
+        ([["Погрешность определения вместимости ____ по ГОСТ 8.346"]], None),
+    ],
+)
+def test_the_error_on_a_title_page(title, error_pct):
+    assert parse_table(xlsx({"Титул": title, "1": [RU, *ROWS]}), "t").table.stated_error_pct == error_pct
