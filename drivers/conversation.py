@@ -26,6 +26,6 @@ def _ask_once(station: Station, request: Request) -> Conversation[tuple[int, ...
     try:
         return station.ask(request)
     except ExceptionReplyError as error:
-        if error.is_busy:
-            raise NoReplyError("busy") from error
-        return None
+        if error.is_refusal:
+            return None
+        raise NoReplyError("exception") from error

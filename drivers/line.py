@@ -36,8 +36,8 @@ class Line:
         self._connection = Connection(settings, self._master, self.wake)
         self._schedule = Schedule(self._master.timeout_s)
         self._stations = [Station(device, self._master) for device in devices]
-        self._sensors = [Sensor(s, settings.scan_period_ms / 1000, listener) for s in self._stations]
         self._modules = [RelayModule(s, listener) for s in self._stations if RelayModule.serves(s.device)]
+        self._sensors = [Sensor(s, settings.scan_period_ms / 1000, listener) for s in self._stations]
         self._log = LineLog(settings.id)
         self._thread = Thread(target=self._run, name=f"line {settings.id}", daemon=True)
         self._woken, self._stopping = Event(), Event()
@@ -100,7 +100,7 @@ class Line:
                 self._send_a_frame()
                 self._take_stock()
             elif self._connection.open():
-                self._start_afresh()
+                self._revisit_modules()
             else:
                 self._woken.wait(_LONGEST_IDLE_S)
         except PortError as error:
@@ -127,12 +127,18 @@ class Line:
             if self._lost:
                 self._lost = False
                 self._start_afresh()
-        elif monotonic() - max(replied_s, self._started_s) > _LOST_AFTER_S:
-            silent = sum(station.misses.last_s > replied_s for station in self._stations)
-            if silent >= min(len(self._stations), _SILENT_DEVICES_OF_A_LOST_LINE) and self._stations:
-                self._lost = True
-                self._keep_calling(replied_s)
+        elif self._lost or self._has_fallen_silent(replied_s):
+            self._lost = True
+            self._keep_calling(replied_s)
         self._log.state(self._lost, self._connection.error, self._stations)
+
+    def _has_fallen_silent(self, replied_s: float) -> bool:
+        """A long line is not tried to its end: it is enough that several devices went at the same time."""
+        if monotonic() - max(replied_s, self._started_s) < _LOST_AFTER_S:
+            return False
+        silent = [station for station in self._stations if station.misses.count]
+        just_gone = sum(station.replied_s > replied_s - _LOST_AFTER_S for station in silent)
+        return 0 < len(silent) == len(self._stations) or just_gone >= _SILENT_DEVICES_OF_A_LOST_LINE
 
     def _keep_calling(self, replied_s: float) -> None:
         """With nobody left to starve there is no reason to back off."""
@@ -140,13 +146,15 @@ class Line:
         for misses in (*(s.misses for s in self._stations), *(block.misses for block in self._blocks())):
             misses.renew()
 
-    def _start_afresh(self) -> None:
-        """On a new port, or a line that has come back: every device is tried at once."""
-        now_s = monotonic()
+    def _revisit_modules(self) -> None:
         for module in self._modules:
-            module.start_afresh(now_s)
+            module.start_afresh()
+
+    def _start_afresh(self) -> None:
+        """The line has come back: every device is tried at once."""
+        self._revisit_modules()
         for sensor in self._sensors:
-            sensor.start_afresh(now_s)
+            sensor.start_afresh()
         for station in self._stations:
             station.misses.clear()
 

@@ -15,14 +15,14 @@ LATE_REPLY_S = 5.0
 
 _RTU_OVERHEAD = 3
 _GATEWAY_CODES = (10, 11)
-_BUSY_CODES = (5, 6)
+_REFUSAL_CODES = (1, 2, 3)
 _LONGEST_WAIT_FOR_SILENCE_S = 0.1
 _LISTENING_SLICE_S = 0.05
 _KEPT_BYTES = 1024
 
 
 class NoReplyError(Exception):
-    """Nothing usable came. `kind` is `timeout`, `bad_crc`, `wrong_length` or `ambiguous`."""
+    """Nothing usable came. `kind` is the name under which the error is counted."""
 
     def __init__(self, kind: str) -> None:
         super().__init__(kind)
@@ -30,12 +30,12 @@ class NoReplyError(Exception):
 
 
 class ExceptionReplyError(Exception):
-    """The device answered with a Modbus exception code."""
+    """A Modbus exception code. A refusal is of the request itself; any other trouble may pass."""
 
     def __init__(self, code: int) -> None:
         super().__init__(f"exception {code}")
         self.code = code
-        self.is_busy = code in _BUSY_CODES
+        self.is_refusal = code in _REFUSAL_CODES
 
 
 @dataclass

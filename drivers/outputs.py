@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from config.profile import Outputs
-from drivers.master import ExceptionReplyError
+from drivers.master import ExceptionReplyError, NoReplyError
 from drivers.requests import Function, Request, runs
 from drivers.station import Station
 
@@ -21,6 +21,7 @@ class OutputBank:
         self._mask = 0
         # Functions 15 and 16 come first, as their replies differ from an echo; 05 and 06 are the fallback.
         self._one_at_a_time = False
+        self._has_obeyed = False
 
     def changes(self, target: States) -> States:
         return {channel: on for channel, on in target.items() if self.written.get(channel, on) is not on}
@@ -53,10 +54,16 @@ class OutputBank:
         sent = {channel: target[channel] for channel in covered}
         # A write whose reply is lost may have been obeyed all the same.
         self.written |= {channel: None for channel, on in sent.items() if self.written.get(channel) is not on}
+        was_answering = self._station.is_answering
         try:
             self._station.ask(request)
         except ExceptionReplyError as error:
-            self._one_at_a_time ^= not error.is_busy
+            self._one_at_a_time ^= error.is_refusal
             raise
+        except NoReplyError:
+            # A module that answers reads, and has never answered a write, may not know the function.
+            self._one_at_a_time ^= was_answering and not self._has_obeyed
+            raise
+        self._has_obeyed = True
         self.written |= sent
         return covered

@@ -1,6 +1,5 @@
 """A relay module: switched at once when the wanted outputs change, and visited every second in between."""
 
-import math
 from contextlib import suppress
 from time import monotonic
 
@@ -44,9 +43,9 @@ class RelayModule:
     def serves(device: Device) -> bool:
         return bool(device.profile.outputs or device.profile.inputs or device.profile.setup)
 
-    def start_afresh(self, now_s: float) -> None:
+    def start_afresh(self) -> None:
         self._doubt()
-        self._visit, self._due_s = None, now_s
+        self._visit, self._due_s = None, min(self._due_s, monotonic())
 
     def urgent_changes(self) -> States:
         """What must be the next frame: the drops if there are any, else the outputs to energise."""
@@ -77,8 +76,8 @@ class RelayModule:
     def claim(self) -> Claim:
         misses = self.station.misses
         due_s = max(self._due_s, min(misses.retry_s, misses.last_s + self._period_s))
-        doubtful = misses.count > 0 or self.station.replied_s == -math.inf
-        return Claim(Kind.RELAY, due_s, _VISIT_SLACK_S if self.station.replied_s > -math.inf else 0, doubtful)
+        slack_s = _VISIT_SLACK_S if self._setup.is_settled else 0
+        return Claim(Kind.RELAY, due_s, slack_s, doubtful=not self.station.is_answering)
 
     def step(self) -> None:
         if self.station.misses.count:

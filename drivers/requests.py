@@ -57,7 +57,8 @@ class Request:
         >>> Request(Function.READ_HOLDING, 8, 2).pdu.hex(" ")
         '03 00 08 00 02'
         """
-        message = _MESSAGES[self.function](address=self.start, count=self.count)
+        message = _MESSAGES[self.function](address=self.start)
+        message.count = self.count
         message.registers, message.bits = self.values, [bool(value) for value in self.values]
         return bytes([self.function]) + CODEC.encode(message)
 

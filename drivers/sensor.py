@@ -49,9 +49,10 @@ class Sensor:
         self.scan_period_s = scan_period_s
         self.listener = listener
         self.blocks: list[Block] = []
-        self.start_afresh(monotonic())
+        self.start_afresh()
 
-    def start_afresh(self, now_s: float) -> None:
+    def start_afresh(self) -> None:
+        now_s = monotonic()
         self.blocks = [Block(self, maps, now_s) for maps in gather(self.station.device.values)]
 
     def split(self, block: "Block") -> None:
@@ -77,12 +78,13 @@ class Block:
         self._due_s = due_s
         self.misses = Misses()
         self._replied_s = -math.inf
+        self._met_exception = False
 
     def claim(self) -> Claim:
         due_s = max(self._due_s, self.misses.retry_s, self._station.misses.retry_s)
         has_replied = self._replied_s > -math.inf
         if not self.misses.count:
-            doubtful = not has_replied or self._station.misses.count > 0
+            doubtful = not (has_replied and self._station.is_answering)
             return Claim(self.kind, due_s, self._slack_s if has_replied else 0, doubtful)
         can_be_saved = self.kind is Kind.PRESSURE and has_replied and self.misses.are_recent
         return Claim(self.kind, due_s, 0 if can_be_saved else _DEAD_SLACK_S, doubtful=True)
@@ -97,12 +99,12 @@ class Block:
         except NoReplyError:
             self._miss()
         except ExceptionReplyError as error:
-            self._note_reply()
-            if len(self.maps) > 1 and not error.is_busy:
+            if len(self.maps) > 1 and (error.is_refusal or self._met_exception):
                 self._sensor.split(self)
+            self._note_reply(is_exception=True)
             self.report_failure()
         else:
-            self._note_reply()
+            self._note_reply(is_exception=False)
             self._sensor.listener.on_readings([self._reading(quantity, data) for quantity in self.maps])
 
     def report_failure(self) -> None:
@@ -119,7 +121,8 @@ class Block:
             self._sensor.split(self)
         self.report_failure()
 
-    def _note_reply(self) -> None:
+    def _note_reply(self, is_exception: bool) -> None:
+        self._met_exception = is_exception
         now_s = monotonic()
         self.interval_s = now_s - self._replied_s if self._replied_s > -math.inf else None
         self._replied_s = now_s

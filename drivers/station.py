@@ -62,6 +62,10 @@ class Station:
         self._last_error: str | None = None
 
     @property
+    def is_answering(self) -> bool:
+        return self._replies > 0 and not self.misses.count
+
+    @property
     def is_silent(self) -> bool:
         return self.misses.count >= _MISSES_OF_THE_SILENT
 
