@@ -104,7 +104,7 @@ def _explain(model: type[BaseModel], error: ErrorDetails) -> Message:
     if kind == "extra_forbidden":
         known = (key for section in _sections_at(model, error["loc"][:-1]) for key in _keys(section))
         return say("is not a known key; {cure}", cure=suggest(str(error["loc"][-1]), known))
-    return say("{rule}, not {value}", rule=_rule(error), value=f"{error['input']!r:.60}")
+    return say("{rule}, not {value}", rule=_rule(error), value=repr(error["input"])[:60])
 
 
 def _rule(error: ErrorDetails) -> Message:
