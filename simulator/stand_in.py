@@ -38,6 +38,7 @@ class StandIn:
     def __init__(self, site: Site) -> None:
         self._site = site
         self.path = _folder_for(site.path) / "site.toml"
+        self.data_dir = self.path.with_name("data")
 
     @property
     def ports(self) -> dict[str, str]:
@@ -53,7 +54,7 @@ class StandIn:
         import tomlkit
 
         document: Any = tomlkit.parse(self._site.text)
-        document["site"]["data_dir"] = "data"
+        document["site"]["data_dir"] = self.data_dir.name
         for entry, line in zip(document["lines"], self._site.settings.lines, strict=True):
             entry["port"] = ports[line.id]
             if line.parity != "N":
@@ -68,7 +69,11 @@ class StandIn:
                 document["panel"][key] = str(self._site.resolve(name))
         # Simulated figures must not reach the real broker.
         document.get("hosts", {}).pop("mqtt", None)
-        self.path.write_text(_HEADING + tomlkit.dumps(document), encoding="utf-8")
+        written = (_HEADING + tomlkit.dumps(document)).encode()
+        if self.path.exists() and self.path.read_bytes() != written:
+            # It may hold an afternoon's commissioning.
+            self.path.replace(self.path.with_name("site.previous.toml"))
+        self.path.write_bytes(written)
 
     def _copy_files(self) -> dict[str, str]:
         shipped = shipped_profiles()

@@ -1,14 +1,17 @@
 """`simon3m simulate`: play a site's devices, so that it can be commissioned without them."""
 
 import shlex
+import shutil
 import signal
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 
 import typer
 
 from config.site_loader import load_site
+from controller.access.users import users_file
 from controller.cli.arguments import SitePath
 from simulator.console import Console
 from simulator.farm import Farm
@@ -35,7 +38,8 @@ def simulate(site_file: SitePath) -> None:
             typer.echo(f"Line {line.id} has moved: {line.port} {reason}.")
         if stand_in:
             stand_in.write(player.ports)
-            typer.echo("So the service needs a copy of the site file, which has its own users and records.")
+            _lend_users(site.data_dir, stand_in.data_dir)
+            typer.echo("So the service needs a copy of the site file, which keeps its own records.")
         else:
             typer.echo(f"Simulated readings will be recorded in {site.data_dir}.")
         run = shlex.join([sys.argv[0], "run", str(stand_in.path if stand_in else site.path)])
@@ -50,6 +54,14 @@ def simulate(site_file: SitePath) -> None:
                 typer.echo(answer)
         while True:
             signal.pause()
+
+
+def _lend_users(data_dir: Path, copys_data_dir: Path) -> None:
+    """The site's users can log in to a copy that has none of its own."""
+    with suppress(OSError):
+        if not users_file(copys_data_dir).exists():
+            copys_data_dir.mkdir(exist_ok=True)
+            shutil.copy(users_file(data_dir), users_file(copys_data_dir))
 
 
 def _commands() -> Iterator[str]:

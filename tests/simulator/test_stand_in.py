@@ -63,6 +63,16 @@ def test_the_copy_stands_alone_and_leaves_the_site_as_it_was(tmp_path):
     assert StandIn(site).path == stand_in.path
 
 
+def test_changes_to_the_copy_are_set_aside_and_not_lost(tmp_path):
+    stand_in = StandIn(load_site(write_site(tmp_path)))
+    stand_in.write(stand_in.ports)
+    changed = stand_in.path.read_text(encoding="utf-8").replace("2850", "2800")
+    stand_in.path.write_text(changed, encoding="utf-8")
+    for _ in range(2):
+        stand_in.write(stand_in.ports)
+    assert stand_in.path.with_name("site.previous.toml").read_text(encoding="utf-8") == changed
+
+
 def test_somebody_elses_folder_of_that_name_is_left_alone(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     theirs = write_site(tmp_path / "site.simulated")

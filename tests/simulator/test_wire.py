@@ -5,6 +5,7 @@ import os
 import socket
 import time
 from pathlib import Path
+from random import Random
 
 import pytest
 
@@ -114,6 +115,28 @@ def test_a_dead_device_a_free_address_and_a_damaged_request_get_silence(rig, mas
 
     wait_for(answered)
     assert master.receive(1).startswith(WATER_REPLY)
+
+
+@pytest.mark.parametrize("port", ["port-a", "tcp://127.0.0.1:0"])
+def test_the_line_outlasts_senseless_requests(make_rig, port):
+    rig = make_rig(line={"port": port})
+    random = Random(1)
+
+    def wrapped(request):
+        return framed(request.hex()) if port == "port-a" else bytes(4) + len(request).to_bytes(2) + request
+
+    def answered():
+        master.send(wrapped(bytes.fromhex(WATER)))
+        time.sleep(0.1)
+        return rig.traffic().frames[-1].data == WATER_REPLY
+
+    with Master.at(rig.site.lines["a"].port) if port == "port-a" else gateway_master(rig) as master:
+        for _ in range(1500):
+            head = bytes([random.choice([0, 1, 200]), random.choice([*range(25), 43, 0x83])])
+            body = bytes(random.choices([0, 0, 1, 2, 8, 14, 255], k=random.choice([0, 4, 4, 6, 7, 9])))
+            master.send(wrapped(head + body))
+            time.sleep(0.0001)
+        wait_for(answered)
 
 
 def test_a_dead_module_takes_no_write(rig, master):
