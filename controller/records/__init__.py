@@ -1,0 +1,1 @@
+"""What the service keeps: the sealed chain of records, the samples, and the settings that it ran with."""

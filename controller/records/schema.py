@@ -1,0 +1,89 @@
+"""The tables, as the newest migration leaves them."""
+
+from sqlalchemy import Column, Index, Integer, LargeBinary, MetaData, Table, Text, text
+
+VERSION = "0001"
+
+VALUES = (
+    "level_mm",
+    "water_level_mm",
+    "density_kg_m3",
+    "temperature_c",
+    "volume_m3",
+    "mass_t",
+    "mass_error_pct",
+)
+PER_UNIT = 1000
+"""Values are stored as whole thousandths, which take 3 bytes where a float takes 8."""
+
+PARTS = ("min", "max", "sum", "count")
+
+metadata = MetaData()
+
+# The hash chain. `time` is ISO 8601 in UTC, and `body` is JSON.
+records = Table(
+    "records",
+    metadata,
+    Column("sequence", Integer, primary_key=True),
+    Column("time", Text, nullable=False, index=True),
+    Column("kind", Text, nullable=False, index=True),
+    Column("tank", Text, index=True),
+    Column("who", Text),
+    Column("body", Text, nullable=False),
+    Column("previous", Text, nullable=False),
+    Column("hash", Text, nullable=False),
+    Index("ix_records_tank_kind", "tank", "kind"),
+    Index("ix_records_operation", text("json_extract(body, '$.operation')")),
+)
+
+# Site files, tables and profiles, and the lists of them that are revisions, each under its SHA-256.
+files = Table(
+    "files",
+    metadata,
+    Column("hash", Text, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
+)
+
+# `round` counts the times that the farm was sampled. It is the age that no clock can falsify.
+# Time leads the index, so that one round of all the tanks rewrites one page of it.
+samples = Table(
+    "samples",
+    metadata,
+    Column("sequence", Integer, primary_key=True),
+    Column("round", Integer, nullable=False),
+    Column("time_ms", Integer, nullable=False),
+    Column("tank", Text, nullable=False),
+    Column("quality", Integer, nullable=False),
+    Column("flags", Text, nullable=False),
+    *(Column(name, Integer) for name in VALUES),
+    Index("ix_samples_time_tank", "time_ms", "tank"),
+)
+
+summaries = Table(
+    "summaries",
+    metadata,
+    Column("period_s", Integer, primary_key=True),
+    Column("tank", Text, primary_key=True),
+    Column("time_ms", Integer, primary_key=True),
+    Column("round", Integer, nullable=False),
+    Column("quality", Integer, nullable=False),
+    *(Column(f"{name}_{part}", Integer) for name in VALUES for part in PARTS),
+    sqlite_with_rowid=False,
+)
+
+# How far each reader has come, as JSON.
+bookmarks = Table(
+    "bookmarks",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("value", Text, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+# The files that a restore needs beside the database. Only a backup has any.
+enclosures = Table(
+    "enclosures",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
+)
