@@ -1,0 +1,1 @@
+"""Who may do what: the users' file, their sessions, and the brake on guessing. No database is needed."""

@@ -1,0 +1,134 @@
+"""The users, in a small file of their own in the site's data folder."""
+
+import fcntl
+import os
+import re
+import secrets
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+from argon2 import PasswordHasher
+from argon2.exceptions import InvalidHashError, VerificationError
+from pydantic import TypeAdapter
+
+from calc.message import RefusedError, say
+from config.problems import BadInputError, Problem
+
+Role = Literal["operator", "engineer"]
+
+MAX_NAME_LENGTH = 64
+PASSWORD_LENGTHS = (8, 256)
+
+# Argon2id with 19 MiB: the library's 64 MiB would be half of the service's memory.
+_HASHER = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
+
+
+@dataclass(frozen=True)
+class User:
+    name: str
+    role: Role
+    password_hash: str
+
+    def may_act_as(self, role: Role) -> bool:
+        """An engineer may do all that an operator may."""
+        return self.role in (role, "engineer")
+
+
+_USERS = TypeAdapter(list[User])
+
+
+def name_key(name: str) -> str:
+    """A name is found whatever its case, and whatever spaces a keyboard put round it.
+
+    >>> name_key(" Иванов ") == name_key("иванов")
+    True
+    """
+    return unicodedata.normalize("NFC", name).strip().casefold()
+
+
+def users_file(data_dir: Path) -> Path:
+    return data_dir / "users.json"
+
+
+def read_users(data_dir: Path) -> dict[str, User]:
+    """By `name_key`; none for a new site."""
+    path = users_file(data_dir)
+    try:
+        return {name_key(user.name): user for user in _USERS.validate_json(path.read_bytes())}
+    except FileNotFoundError:
+        return {}
+    except ValueError:
+        reason = say("the users' file is damaged; restore it, or remove it and add the users again")
+        raise BadInputError(Problem(str(path), "", reason)) from None
+
+
+def add_user(data_dir: Path, name: str, role: Role, password: str) -> None:
+    """Works before the first run, and while the service runs."""
+    name = unicodedata.normalize("NFC", name).strip()
+    if len(name) > MAX_NAME_LENGTH or not re.fullmatch(r"\w[\w .@'-]*", name):
+        raise RefusedError(
+            say("A name is 1 to {most} letters, digits, spaces, dots or dashes", most=MAX_NAME_LENGTH)
+        )
+    least, most = PASSWORD_LENGTHS
+    if not (least <= len(password) <= most and password.isprintable()):
+        raise RefusedError(
+            say("A password is {least} to {most} printable characters", least=least, most=most)
+        )
+    user = User(name, role, _HASHER.hash(unicodedata.normalize("NFC", password)))
+    with _editing(data_dir) as users:
+        if name_key(name) in users:
+            raise RefusedError(
+                say("“{name}” exists already; to change a password or role, remove the user first", name=name)
+            )
+        users[name_key(name)] = user
+
+
+def remove_user(data_dir: Path, name: str) -> None:
+    with _editing(data_dir) as users:
+        if users.pop(name_key(name), None) is None:
+            raise RefusedError(say("There is no user “{name}”", name=name))
+
+
+def password_matches(user: User | None, password: str) -> bool:
+    """Takes as long for an unknown user, so that the time does not tell which names exist."""
+    try:
+        _HASHER.verify(user.password_hash if user else _decoy_hash(), unicodedata.normalize("NFC", password))
+    except (VerificationError, InvalidHashError, UnicodeError):
+        return False
+    return user is not None
+
+
+@cache
+def _decoy_hash() -> str:
+    return _HASHER.hash(secrets.token_hex())
+
+
+@contextmanager
+def _editing(data_dir: Path) -> Iterator[dict[str, User]]:
+    """One editor at a time, and the file is replaced whole."""
+    data_dir.mkdir(parents=True, exist_ok=True)
+    with open(data_dir / "users.lock", "ab", opener=_open_for_the_service) as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        users = read_users(data_dir)
+        yield users
+        draft = data_dir / "users.new"
+        draft.unlink(missing_ok=True)
+        with open(draft, "xb", opener=_open_for_the_service) as file:
+            file.write(_USERS.dump_json(list(users.values()), indent=2))
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(users_file(data_dir))
+
+
+def _open_for_the_service(path: str, flags: int) -> int:
+    """Private to the data folder's owner, even when made under sudo."""
+    descriptor = os.open(path, flags | os.O_NOFOLLOW, 0o600)
+    if os.geteuid() == 0:
+        folder = Path(path).parent.stat()
+        os.fchown(descriptor, folder.st_uid, folder.st_gid)
+    return descriptor

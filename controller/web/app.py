@@ -1,0 +1,48 @@
+"""The application: every module of routes, behind the guards."""
+
+from importlib import import_module
+from importlib.metadata import version
+from pkgutil import iter_modules
+
+from fastapi import Depends, FastAPI
+from fastapi.staticfiles import StaticFiles
+
+from controller.web import routes
+from controller.web.dependencies import Panel, viewer
+from controller.web.errors import answer_errors, refusals
+from controller.web.guards import Guards
+from controller.web.pages import DOCUMENT_ASSETS_URL
+
+_DESCRIPTION = (
+    "Tank gauging and overfill protection. Reading needs no login unless the site asks for it. "
+    "Writing takes `Authorization: Bearer TOKEN`, with a token from `POST /api/v1/session`. "
+    "Names carry their units, times are ISO 8601 with an offset, and an unknown value is `null`."
+)
+
+
+def create_app(panel: Panel) -> FastAPI:
+    """A module's `router` is closed to strangers where the site asks for that; its `open_router` never is."""
+    app = FastAPI(
+        title="simon3m",
+        version=version("simon3m"),
+        description=_DESCRIPTION,
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+        responses=refusals(400, 401, 403, 413, 422),
+    )
+    modules = [import_module(f"{routes.__name__}.{found.name}") for found in iter_modules(routes.__path__)]
+    for module in modules:
+        if hasattr(module, "open_router"):
+            app.include_router(module.open_router)
+        if hasattr(module, "router"):
+            app.include_router(module.router, dependencies=[Depends(viewer)])
+    app.mount(DOCUMENT_ASSETS_URL, StaticFiles(packages=[("controller.documents", "assets")]))
+    app.mount("/static", StaticFiles(packages=[("controller.web", "static")]))
+    entries = (entry for module in modules for entry in getattr(module, "navigation", ()))
+    app.state.navigation = sorted(entries, key=lambda entry: entry.order)
+    app.state.panel = panel
+    answer_errors(app)
+    app.add_middleware(Guards)
+    return app

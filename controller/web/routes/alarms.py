@@ -1,0 +1,71 @@
+"""The alarm list, silencing and acknowledging. Nothing here waits for a thread or the database."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Request
+from pydantic import Field
+
+from controller.web.dependencies import (
+    Caller,
+    KnownTank,
+    Operator,
+    RunningService,
+    Translate,
+    is_from_panel_pc,
+    login_needed,
+)
+from controller.web.errors import refusals
+from controller.web.live_state import LiveAlarm
+from controller.web.models import Answer, Body
+
+router = APIRouter(prefix="/api/v1", tags=["Alarms"])
+open_router = APIRouter(prefix="/api/v1", tags=["Alarms"])
+
+
+class Acknowledgement(Body):
+    ids: list[str] = Field(description="The alarms that the operator has seen.", examples=[["high:1:"]])
+
+
+class Silenced(Answer):
+    horn: bool = Field(description="Whether the horn still sounds.", examples=[False])
+
+
+async def _silencer(request: Request, user: Caller) -> str | None:
+    """The name for the audit log. Whoever stands at the panel PC needs none."""
+    if not (user or is_from_panel_pc(request)):
+        raise login_needed()
+    return user.name if user else None
+
+
+Silencer = Annotated[str | None, Depends(_silencer)]
+
+
+@router.get("/alarms")
+async def list_alarms(service: RunningService, _: Translate) -> list[LiveAlarm]:
+    """Every alarm that is active or unacknowledged, the most urgent first."""
+    return [LiveAlarm.of(alarm, _) for alarm in service.plant.recent_snapshot().alarms]
+
+
+@router.post("/alarms/acknowledge")
+async def acknowledge_alarms(
+    user: Operator, seen: Acknowledgement, service: RunningService, _: Translate
+) -> list[LiveAlarm]:
+    """Operator. An alarm that has gone meanwhile is passed over. Answers with the list as it then stands."""
+    for alarm in service.plant.recent_snapshot().alarms:
+        if alarm.key.id in seen.ids:
+            service.plant.acknowledge(alarm.key.id, user.name)
+    return await list_alarms(service, _)
+
+
+@open_router.post("/silence")
+async def silence_all(who: Silencer, service: RunningService) -> Silenced:
+    """Operator, or anyone at the panel PC itself. Stop every horn until the next new alarm."""
+    service.plant.silence(None, who)
+    return Silenced(horn=any(view.horn for view in service.plant.recent_snapshot().tanks.values()))
+
+
+@open_router.post("/tanks/{id}/silence", responses=refusals(404))
+async def silence_tank(who: Silencer, tank: KnownTank, service: RunningService) -> Silenced:
+    """Operator, or anyone at the panel PC itself. Stop this tank's horn until the next new alarm."""
+    service.plant.silence(tank.id, who)
+    return Silenced(horn=service.plant.recent_snapshot().tanks[tank.id].horn)

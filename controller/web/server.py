@@ -1,0 +1,75 @@
+"""Uvicorn on a thread of the service."""
+
+import socket
+import time
+from threading import Thread
+from typing import Self
+
+import uvicorn
+
+from controller.listening import listen
+from controller.service import Service
+from controller.web.app import create_app
+from controller.web.dependencies import Panel
+
+_GRACE_S = 1
+
+
+class WebServer:
+    """Listens from entry to exit. `url` ends in a slash, and has the real port in place of a 0."""
+
+    url: str
+
+    def __init__(self, service: Service) -> None:
+        self._site = service.site
+        self._panel = Panel(service)
+
+    def __enter__(self) -> Self:
+        config = self._config()
+        listener = listen(self._site.settings.panel.listen, "panel.listen")
+        # Connections inherit this. Without it, a body waits 40 ms for its headers to be acknowledged.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.url = _url(listener, secure=config.is_ssl)
+        self._server = uvicorn.Server(config)
+        self._thread = Thread(target=self._server.run, args=([listener],), name="web", daemon=True)
+        self._thread.start()
+        while not self._server.started:
+            if not self._thread.is_alive():
+                raise OSError(f"the panel at {self.url} failed to start; see the log")
+            time.sleep(0.005)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._panel.feed.close()
+        self._server.should_exit = True
+        self._thread.join(2 * _GRACE_S)
+
+    def _config(self) -> uvicorn.Config:
+        site, panel = self._site, self._site.settings.panel
+        config = uvicorn.Config(
+            create_app(self._panel),
+            ssl_certfile=panel.tls_certificate and site.resolve(panel.tls_certificate),
+            ssl_keyfile=panel.tls_key and site.resolve(panel.tls_key),
+            lifespan="off",
+            ws="none",
+            proxy_headers=False,
+            server_header=False,
+            access_log=False,
+            log_config=None,
+            log_level="error",
+            timeout_graceful_shutdown=_GRACE_S,
+        )
+        try:
+            config.load()
+        except OSError as error:
+            raise OSError(
+                f"{site.path}: panel.tls_certificate and panel.tls_key must be a certificate and its "
+                f"unencrypted key, both in PEM ({error})"
+            ) from None
+        return config
+
+
+def _url(listener: socket.socket, secure: bool) -> str:
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"{'https' if secure else 'http'}://{f'[{host}]' if ':' in host else host}:{port}/"

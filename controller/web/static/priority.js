@@ -1,0 +1,20 @@
+// How an alarm is shown wherever it appears.
+
+import { el } from "./dom.js";
+import { _ } from "./i18n.js";
+
+export const PRIORITY_WORDS = { critical: _("Critical"), high: _("Warning"), low: _("Advisory") };
+
+/** Only an unacknowledged alarm flashes, and one that has returned to normal is hollow. */
+export function priorityMark({ priority, active, acknowledged }, text = PRIORITY_WORDS[priority]) {
+  const classes = ["priority", !active && "returned", !acknowledged && "unacknowledged"];
+  return el("span", { class: classes.filter(Boolean).join(" "), "data-priority": priority }, text);
+}
+
+export function tankName(id) {
+  return _("Tank {id}", { id });
+}
+
+export function tankPage(id) {
+  return `/tanks/${encodeURIComponent(id)}`;
+}

@@ -1,0 +1,80 @@
+// What every page does: the alarm strip, the clock, the menu and the login button.
+
+import { onClick } from "./actions.js";
+import { api, logIn, send } from "./api.js";
+import { confirmAction, openDialog } from "./dialogs.js";
+import { el, redraw, setText } from "./dom.js";
+import { _, when } from "./i18n.js";
+import "./keyboard.js";
+import { onLive } from "./live.js";
+import { PRIORITY_WORDS, priorityMark, tankName, tankPage } from "./priority.js";
+import { currentUser, onSession, setSession, token } from "./session.js";
+
+const YEAR_S = 365 * 86400;
+const root = document.documentElement;
+const byId = (id) => document.getElementById(id);
+
+function showAlarms(alarms) {
+  // An acknowledged alarm must not hide a new one of a lower priority.
+  const first = alarms.find((alarm) => alarm.active && !alarm.acknowledged) ?? alarms[0];
+  if (first?.active) byId("alarm-strip").dataset.priority = first.priority;
+  else delete byId("alarm-strip").dataset.priority;
+  byId("first-alarm").href = first?.tank ? tankPage(first.tank) : "/alarms";
+  redraw(byId("first-alarm"), first ?? null, () => {
+    if (!first) return _("No alarms");
+    const text = [first.tank && tankName(first.tank), first.text, !first.active && _("returned to normal")];
+    return [priorityMark(first), el("span", {}, text.filter(Boolean).join(" · ")), el("time", {}, when(first.since, "time"))];
+  });
+  redraw(byId("alarm-counts"), alarms, () =>
+    Object.keys(PRIORITY_WORDS).map((priority) => {
+      const group = alarms.filter((alarm) => alarm.priority === priority);
+      const summary = { priority, active: group.some((a) => a.active), acknowledged: group.every((a) => a.acknowledged) };
+      return group.length > 0 && priorityMark(summary, String(group.length));
+    }),
+  );
+}
+
+onLive(({ time, tanks, alarms }) => {
+  setText(byId("clock"), when(time, "time"));
+  showAlarms(alarms);
+  byId("silence").hidden = !tanks.some((tank) => tank.horn);
+  const isolated = tanks.filter((tank) => tank.isolation).map((tank) => tank.id);
+  byId("isolated").hidden = !isolated.length;
+  setText(byId("isolated"), _("Isolated, with no overfill protection: {tanks}", { tanks: isolated.map(tankName).join(", ") }));
+});
+
+onClick(byId("silence"), () => api("POST", "/api/v1/silence"));
+
+function showUser() {
+  setText(byId("user").querySelector("span"), currentUser()?.name ?? _("Log in"));
+}
+
+onClick(byId("user"), async () => {
+  const user = currentUser();
+  if (!user) return (await logIn()) && "locked" in root.dataset && location.reload();
+  const body = user.role === "engineer" ? _("Logged in as an engineer.") : _("Logged in as an operator.");
+  if (await confirmAction({ title: user.name, body, action: _("Log out") })) {
+    await send("DELETE", "/api/v1/session").catch(() => null);
+    setSession(null);
+  }
+});
+onSession(showUser);
+showUser();
+if (token()) send("GET", "/api/v1/session").catch((error) => error.status === 401 && setSession(null));
+if (byId("log-in-to-view")) onClick(byId("log-in-to-view"), async () => (await logIn()) && location.reload());
+
+byId("open-menu").addEventListener("click", () => (byId("menu").open ? byId("menu").close() : openDialog(byId("menu"))));
+for (const button of document.querySelectorAll("[data-language]")) {
+  button.addEventListener("click", () => {
+    document.cookie = `simon3m_language=${button.dataset.language}; Path=/; Max-Age=${YEAR_S}; SameSite=Strict`;
+    location.reload();
+  });
+}
+byId("night").ariaPressed = String(root.dataset.theme === "night");
+byId("night").addEventListener("click", () => {
+  root.dataset.theme = root.dataset.theme === "night" ? "day" : "night";
+  localStorage.setItem("theme", root.dataset.theme);
+  byId("night").ariaPressed = String(root.dataset.theme === "night");
+});
+
+new ResizeObserver(() => root.style.setProperty("--top-height", `${byId("top").offsetHeight}px`)).observe(byId("top"));

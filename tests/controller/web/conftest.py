@@ -1,0 +1,3 @@
+from tests.support.web import make_web, web
+
+__all__ = ["make_web", "web"]
