@@ -1,0 +1,5 @@
+"""Receipts, issues, inventories and checks, sealed so that a metrologist can retrace each of them."""
+
+from controller.custody.desk import Custody
+
+__all__ = ["Custody"]
