@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook
 from calc.message import say
 from controller.documents.delimited import to_csv
 from controller.documents.model import Document, Fields, Heading, Notes, Number, Signatures, Table
-from controller.documents.page import Served, to_html
+from controller.documents.page import to_html, to_paper
 from controller.documents.workbook import to_xlsx
 
 NOON = datetime(2030, 1, 31, 12, 0, 5, tzinfo=UTC)
@@ -83,9 +83,9 @@ def test_a_page_shows_markup_as_characters_and_figures_in_its_language():
     assert "±0,23" in page
 
 
-def test_a_file_needs_no_other_and_a_served_page_has_nothing_inline():
-    alone, served = to_html(act(), "en"), to_html(act(), "en", Served("/assets", {"CSV": "?format=csv"}))
+def test_a_file_needs_no_other_and_a_sheet_for_the_panel_has_no_inline_style():
+    alone = to_html(act(), "en")
     assert "size: A4" in alone
     assert "href" not in alone
-    assert "<style" not in served
-    assert 'href="/assets/page.css"' in served
+    assert to_paper(act(), "en") in alone
+    assert "style" not in to_paper(act(), "en")

@@ -1,6 +1,0 @@
-// A kiosk has no browser buttons of its own.
-document.getElementById("print").addEventListener("click", () => print());
-document.getElementById("back").addEventListener("click", () => {
-  if (history.length > 1) history.back();
-  else location.assign("/");
-});
