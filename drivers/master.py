@@ -80,11 +80,11 @@ class Master:
             raise ExceptionReplyError(pdu[1])
         return request.data_of(pdu)
 
-    def await_silence(self, silence_s: float, limit_s: float) -> None:
-        """Discard what comes until nothing has for `silence_s`. A line that never rests is given up on."""
-        give_up_s, received = monotonic() + limit_s, b""
+    def await_silence(self) -> None:
+        """Discard what comes until there has been a gap. A line that never rests is given up on."""
+        give_up_s, received = monotonic() + _LONGEST_WAIT_FOR_SILENCE_S, b""
         while True:
-            if (left_s := min(self._heard_s + silence_s, give_up_s) - monotonic()) > 0:
+            if (left_s := min(self._heard_s + self._gap_s, give_up_s) - monotonic()) > 0:
                 sleep(left_s)
             chunk = self._read(0)
             received = (received + chunk)[-_KEPT_BYTES:]
@@ -98,7 +98,7 @@ class Master:
         return debt if debt and monotonic() < debt.until_s else None
 
     def _transact(self, address: int, request: Request) -> bytes:
-        self.await_silence(self._gap_s, _LONGEST_WAIT_FOR_SILENCE_S)
+        self.await_silence()
         sent = self._framing.wrap(Frame(address, request.pdu))
         try:
             self._open_port().write(sent)

@@ -77,7 +77,9 @@ class RelayModule:
         misses = self.station.misses
         due_s = max(self._due_s, min(misses.retry_s, misses.last_s + self._period_s))
         slack_s = _VISIT_SLACK_S if self._setup.is_settled else 0
-        return Claim(Kind.RELAY, due_s, slack_s, doubtful=not self.station.is_answering)
+        return Claim(
+            Kind.RELAY, due_s, slack_s, doubtful=not self.station.is_answering, rescue=misses.are_few
+        )
 
     def step(self) -> None:
         if self.station.misses.count:

@@ -19,12 +19,14 @@ class Claim(NamedTuple):
     """A job may run from `due_s`, and gives way to others for `slack_s` more.
 
     It is `doubtful` when its device is not known to answer, so that it may hold the line for a whole timeout.
+    A `rescue` is a retry that can still save a pressure or a relay module from being lost.
     """
 
     kind: Kind
     due_s: float
     slack_s: float
     doubtful: bool
+    rescue: bool = False
 
 
 class Job(Protocol):
@@ -35,6 +37,13 @@ class Job(Protocol):
 
     def report_failure(self) -> None:
         """Tell the listener of a try that gave nothing."""
+
+
+def _rank(claim: Claim, now_s: float) -> tuple[bool, float]:
+    """However far behind the line is, a rescue and a late refresh do not queue."""
+    deadline_s = claim.due_s + claim.slack_s
+    is_late_refresh = claim.kind is Kind.RELAY and not claim.doubtful and deadline_s <= now_s
+    return not (claim.rescue or is_late_refresh), deadline_s
 
 
 class Schedule:
@@ -58,7 +67,7 @@ class Schedule:
             due = [place for place in sure if claims[place].kind is Kind.PRESSURE] or due
         if not due:
             return None
-        chosen = min(due, key=lambda place: claims[place].due_s + claims[place].slack_s)
+        chosen = min(due, key=lambda place: _rank(claims[place], now_s))
         if claims[chosen].doubtful:
             chosen = next(iter(self._refreshes_at_risk(claims, now_s)), chosen)
         self._pressure_was_last = claims[chosen].kind is Kind.PRESSURE and not claims[chosen].doubtful

@@ -87,7 +87,8 @@ class Block:
             doubtful = not (has_replied and self._station.is_answering)
             return Claim(self.kind, due_s, self._slack_s if has_replied else 0, doubtful)
         can_be_saved = self.kind is Kind.PRESSURE and has_replied and self.misses.are_recent
-        return Claim(self.kind, due_s, 0 if can_be_saved else _DEAD_SLACK_S, doubtful=True)
+        slack_s = 0 if can_be_saved else _DEAD_SLACK_S
+        return Claim(self.kind, due_s, slack_s, doubtful=True, rescue=can_be_saved and self.misses.are_few)
 
     def step(self) -> None:
         now_s = monotonic()

@@ -13,7 +13,7 @@ from drivers.requests import Request
 REST_S = 0.3
 # A device is retried promptly for as long as its last pressure would count.
 PATIENCE_S = 3.0
-LONGEST_BACK_OFF_S = 8.0
+_LONGEST_BACK_OFF_S = 7.0
 _MISSES_OF_THE_SILENT = 3
 
 
@@ -38,6 +38,10 @@ class Misses:
         self._first_s = self.last_s
 
     @property
+    def are_few(self) -> bool:
+        return 0 < self.count < _MISSES_OF_THE_SILENT
+
+    @property
     def are_recent(self) -> bool:
         return not self.count or self.last_s - self._first_s < PATIENCE_S
 
@@ -46,7 +50,7 @@ class Misses:
         """When to try again. The pause grows with the silence."""
         if not self.count:
             return -math.inf
-        pause_s = REST_S if self.are_recent else min((self.last_s - self._first_s) / 2, LONGEST_BACK_OFF_S)
+        pause_s = REST_S if self.are_recent else min((self.last_s - self._first_s) / 2, _LONGEST_BACK_OFF_S)
         return self.last_s + pause_s
 
 

@@ -1,0 +1,61 @@
+import tomllib
+from collections import defaultdict
+from contextlib import ExitStack, closing
+
+import pytest
+
+from config.profile import Profile, shipped_profiles
+from config.site import Device
+from config.site_file import DeviceSettings, LineSettings
+from drivers.line import Line
+from tests.drivers.wire import FarEnd
+
+
+class Recorder:
+    """A listener that keeps all that it is told, and wants `outputs` of every module."""
+
+    def __init__(self, outputs):
+        self.outputs = outputs
+        self.values = defaultdict(list)
+        self.reports = []
+
+    def on_readings(self, readings):
+        for reading in readings:
+            self.values[reading.quantity].append(reading.value)
+
+    def on_relay(self, report):
+        self.reports.append(report)
+
+    def on_turn(self, line_id, lost, last_reply_s):
+        self.lost = lost
+
+    def wanted(self, device):
+        return self.outputs
+
+
+@pytest.fixture
+def far_end():
+    with closing(FarEnd()) as end:
+        yield end
+
+
+@pytest.fixture
+def start_line(far_end):
+    """A running line and its `Recorder`. The profiles, by name or as tables, are at addresses 1, 2, …"""
+
+    def device(address, profile):
+        if isinstance(profile, str):
+            profile = tomllib.loads(shipped_profiles()[profile].decode())
+        settings = DeviceSettings(id=f"d{address}", line="a", address=address, profile="any")
+        return Device(settings, Profile.model_validate({"title": "Test"} | profile))
+
+    def start(*profiles, outputs=None, **settings):
+        heard = Recorder(outputs or {})
+        settings = LineSettings(**{"id": "a", "port": far_end.port, "scan_period_ms": 0} | settings)
+        line = Line(settings, [device(*entry) for entry in enumerate(profiles, 1)], heard)
+        line.start()
+        running.callback(line.stop)
+        return line, heard
+
+    with ExitStack() as running:
+        yield start

@@ -1,0 +1,67 @@
+"""A running line with sensors on it."""
+
+import logging
+
+import pytest
+
+from tests.drivers.wire import Slave
+from tests.support.running import wait_for
+
+
+def values(**registers):
+    maps = {name: {"table": "holding", "register": at, "type": "uint16"} for name, at in registers.items()}
+    return {"values": maps}
+
+
+def reads(far_end):
+    return [(int.from_bytes(request[2:4]), int.from_bytes(request[4:6])) for request in far_end.requests]
+
+
+def test_near_values_share_a_read_and_far_ones_do_not(far_end, start_line):
+    far_end.answer = Slave({0: 840, 1: 0, 2: 0, 3: 20, 500: 7})
+    _, heard = start_line(values(density_kg_m3=0, temperature_c=3, water_level_mm=500), timeout_ms=2000)
+    wait_for(lambda: len(heard.values) == 3)
+    assert [found[0] for found in heard.values.values()] == [840, 20, 7]
+    assert set(reads(far_end)) == {(0, 4), (500, 1)}
+
+
+@pytest.mark.parametrize("says_why", [True, False])
+def test_a_device_that_lacks_the_registers_between_is_read_value_by_value(far_end, start_line, says_why):
+    slave = Slave({0: 840, 3: 20})
+    far_end.answer = lambda request: slave(request) if says_why or request[5] != 4 else b""
+    _, heard = start_line(values(density_kg_m3=0, temperature_c=3), timeout_ms=100)
+    wait_for(lambda: 840 in heard.values["density_kg_m3"] and 20 in heard.values["temperature_c"])
+    assert set(heard.values["density_kg_m3"]) == {None, 840}
+
+
+def test_a_missed_reply_is_reported_counted_and_retried(far_end, start_line):
+    slave = Slave({0: 77})
+    far_end.answer = lambda request: slave(request) if len(far_end.requests) > 1 else b""
+    line, heard = start_line(values(pressure_mbar=0))
+    wait_for(lambda: 77 in heard.values["pressure_mbar"])
+    status = line.status().devices["d1"]
+    assert heard.values["pressure_mbar"][0] is None
+    assert status.answering
+    assert status.errors["timeout"] >= 1
+
+
+def test_a_port_that_is_absent_is_logged_once_and_picked_up(far_end, start_line, tmp_path, caplog):
+    caplog.set_level(logging.INFO)
+    far_end.answer = Slave({0: 77})
+    line, heard = start_line(values(pressure_mbar=0), port=str(tmp_path / "port"), timeout_ms=2000)
+    wait_for(lambda: heard.values["pressure_mbar"][:2] == [None, None])
+    assert heard.lost
+    assert "no such port" in line.status().port_error
+    (tmp_path / "port").symlink_to(far_end.port)
+    wait_for(lambda: not heard.lost)
+    assert heard.values["pressure_mbar"][-1] == 77
+    assert line.status().port_error is None
+    assert [record.getMessage()[:14] for record in caplog.records] == ["Line a is lost", "Line a is back"]
+
+
+def test_a_silent_line_is_lost_until_the_next_reply(far_end, start_line):
+    line, heard = start_line(values(pressure_mbar=0), values(water_level_mm=0), timeout_ms=100)
+    wait_for(lambda: line.status().lost)
+    far_end.answer = Slave({0: 77})
+    wait_for(lambda: 77 in heard.values["pressure_mbar"] and 77 in heard.values["water_level_mm"])
+    assert not line.status().lost
