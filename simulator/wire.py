@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Collection
 from random import Random
 
-from pymodbus.exceptions import ModbusIOException
+from pymodbus.exceptions import ModbusException
 from pymodbus.framer import FramerBase, FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU, ModbusPDU
 
@@ -53,7 +53,7 @@ class Wire:
             while pending:
                 try:
                     used, request = self._framer.handleFrame(pending, 0, 0)
-                except ModbusIOException:
+                except ModbusException:
                     used, request = len(pending), None
                 if not used:
                     break

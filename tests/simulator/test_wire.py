@@ -131,6 +131,8 @@ def test_the_line_outlasts_senseless_requests(make_rig, port):
         return rig.traffic().frames[-1].data == WATER_REPLY
 
     with Master.at(rig.site.lines["a"].port) if port == "port-a" else gateway_master(rig) as master:
+        # A file record of odd length, which pymodbus refuses with an error of another class.
+        master.send(wrapped(bytes.fromhex("01 15 08 06 0001 0001 0001 ff")))
         for _ in range(1500):
             head = bytes([random.choice([0, 1, 200]), random.choice([*range(25), 43, 0x83])])
             body = bytes(random.choices([0, 0, 1, 2, 8, 14, 255], k=random.choice([0, 4, 4, 6, 7, 9])))
