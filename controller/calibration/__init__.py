@@ -1,0 +1,1 @@
+"""`table build`: a protocol becomes a `Draft` (`geometric`, `volumetric`), and a draft becomes `forms`."""
