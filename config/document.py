@@ -67,7 +67,7 @@ def validate(model: type[Model], raw: Mapping[str, Any], name: str) -> Model:
         checked = model.model_validate(raw)
     except ValidationError as error:
         causes = (found for found in error.errors() if not _is_a_consequence(found))
-        problems += (Problem(name, key_path(cause["loc"]), _explain(model, cause)) for cause in causes)
+        problems += (Problem(name, key_path(cause["loc"]), explain(model, cause)) for cause in causes)
     if problems:
         raise BadInputError(*problems)
     return checked
@@ -95,7 +95,7 @@ def _is_a_consequence(error: ErrorDetails) -> bool:
     return error["type"] == "too_short" and len(error["input"]) >= error["ctx"]["min_length"]
 
 
-def _explain(model: type[BaseModel], error: ErrorDetails) -> Message:
+def explain(model: type[BaseModel], error: ErrorDetails) -> Message:
     kind, limits = error["type"], error.get("ctx", {})
     if isinstance(cause := limits.get("error"), RefusedError):
         return cause.message

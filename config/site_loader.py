@@ -1,5 +1,6 @@
 """From a site file and the files that it names to a `Site`, or to every mistake in them."""
 
+import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -41,6 +42,7 @@ def parse_site(
     if settings is None or reader.problems:
         raise BadInputError(*_distinct(reader.problems))
     reader.warnings += (Problem(str(path), key, message) for key, message in cautions(draft))
+    reader.warnings += _absent_secrets(path, settings)
     gravity_m_s2 = settings.site.gravity_m_s2
     return Site(
         path=path.absolute(),
@@ -54,6 +56,20 @@ def parse_site(
         },
         warnings=_distinct(reader.warnings),
     )
+
+
+def _absent_secrets(path: Path, settings: SiteFile) -> Iterator[Problem]:
+    """These files are read only when they are needed, and are no part of a site's source."""
+    mqtt = settings.hosts.mqtt
+    named = {
+        "panel.tls_certificate": settings.panel.tls_certificate,
+        "panel.tls_key": settings.panel.tls_key,
+        "hosts.mqtt.ca_file": mqtt.ca_file if mqtt else None,
+        "hosts.mqtt.password_file": mqtt.password_file if mqtt else None,
+    }
+    for key, name in named.items():
+        if name and not os.access(path.parent / name, os.R_OK):
+            yield Problem(str(path), key, say("there is no such file; check the path"))
 
 
 def _distinct(problems: list[Problem]) -> tuple[Problem, ...]:

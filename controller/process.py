@@ -1,6 +1,5 @@
 """The life of the service's process: protection starts first, and its outputs drop first."""
 
-import fcntl
 import logging
 import os
 import signal
@@ -10,18 +9,17 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from pathlib import Path
 from threading import Event, Thread
-
-from drivers.line import Line
 
 from config.site import Site
 from controller.clock import Clock
+from controller.data_lock import sole_use_of
 from controller.events import EventQueue
 from controller.logs import logging_without_waiting
 from controller.protection.latch_file import LatchFile
 from controller.protection.plant import Plant
 from controller.simulation import Simulation
+from drivers.line import Line
 from drivers.readings import LineStatus
 
 log = logging.getLogger(__name__)
@@ -36,7 +34,7 @@ def serve(site: Site, simulation: Simulation | None = None) -> None:
     sys.setswitchinterval(0.001)
     clock = Clock()
     events = EventQueue(clock)
-    with logging_without_waiting(), _sole_use_of(site.data_dir), ExitStack() as parts:
+    with logging_without_waiting(), sole_use_of(site.data_dir), ExitStack() as parts:
         for warning in site.warnings:
             log.warning("%s", warning)
         latches = LatchFile(site.data_dir)
@@ -94,21 +92,6 @@ def _stop_on_signal(plant: Plant) -> Event:
         # On a thread, since the signal may find the main one holding the plant's lock.
         signal.signal(number, lambda *_: Thread(target=stop, name="stop").start())
     return stopping
-
-
-@contextmanager
-def _sole_use_of(data_dir: Path) -> Iterator[None]:
-    """The lock is on the folder itself, which needs no room on the disk."""
-    data_dir.mkdir(parents=True, exist_ok=True)
-    descriptor = os.open(data_dir, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise OSError(f"{data_dir}: another simon3m is running on this data; stop it first") from None
-        yield
-    finally:
-        os.close(descriptor)
 
 
 def _tell_systemd(message: str) -> None:

@@ -10,7 +10,20 @@ from calc.message import RefusedError
 from config.problems import BadInputError
 
 # Each is a function, or a Typer app, of that name in the module of that name.
-COMMANDS = ("demo", "init", "check", "probe", "run", "simulate", "user", "verify", "backup", "table", "calc")
+COMMANDS = (
+    "demo",
+    "init",
+    "check",
+    "probe",
+    "run",
+    "simulate",
+    "user",
+    "verify",
+    "backup",
+    "restore",
+    "table",
+    "calc",
+)
 
 
 def main() -> None:

@@ -5,6 +5,7 @@ from typing import Self
 
 from controller.clock import Clock
 from controller.hosts.modbus import ModbusServer
+from controller.hosts.mqtt import Publisher
 from controller.protection.plant import Plant
 from controller.records.journal import Journal
 
@@ -15,11 +16,14 @@ class Hosts:
     def __init__(self, plant: Plant, journal: Journal, clock: Clock) -> None:
         settings = plant.site.settings.hosts
         self.modbus = ModbusServer(settings.modbus.listen, plant, clock) if settings.modbus else None
+        self.mqtt = Publisher(settings.mqtt, plant, journal, clock) if settings.mqtt else None
 
     def __enter__(self) -> Self:
         with ExitStack() as starting:
             if self.modbus:
                 starting.enter_context(self.modbus)
+            if self.mqtt:
+                starting.enter_context(self.mqtt)
             self._running = starting.pop_all()
         return self
 

@@ -44,6 +44,10 @@ class ModbusServer:
         self._loop.call_soon_threadsafe(self._stopping.set)
         self._thread.join()
 
+    @property
+    def connections(self) -> int:
+        return len(self._by_last_request)
+
     def _run(self, listener: socket.socket) -> None:
         with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
             runner.run(self._serve(listener))

@@ -11,7 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from calc.message import Message, RefusedError, say
-from config.document import Section, _explain, key_path
+from config.document import Section, explain, key_path
 from config.problems import BadInputError, Problem
 from controller.access.sessions import TooManyGuessesError, WrongPasswordError
 from controller.protection.permit import ConflictError
@@ -122,7 +122,7 @@ def _problem(error: ErrorDetails) -> Problem:
     elif error["type"] == "extra_forbidden":
         message = say("is not a known key; see /openapi.json")
     else:
-        message = _explain(Section, error)
+        message = explain(Section, error)
     return Problem("", where, message)
 
 
