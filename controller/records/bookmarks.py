@@ -10,7 +10,10 @@ from controller.records.schema import bookmarks
 
 def read(connection: Connection, name: str, default: Any) -> Any:
     text = connection.scalar(select(bookmarks.c.value).where(bookmarks.c.name == name))
-    return default if text is None else json.loads(text)
+    try:
+        return default if text is None else json.loads(text)
+    except ValueError:
+        return default
 
 
 def write(connection: Connection, name: str, value: object) -> None:

@@ -40,7 +40,7 @@ class Gap:
             "restored": say("the database was restored from a backup"),
         }
         return say(
-            "records {first} to {last} are absent: {cause}",
+            "no records are kept from {first} to {last}: {cause}",
             first=self.first,
             last=self.last,
             cause=causes.get(self.cause, say("the service found them gone")),

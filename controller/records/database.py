@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 
 from sqlalchemy import Connection, QueuePool, create_engine, exc, inspect
@@ -36,6 +36,7 @@ class Database:
     def __init__(self, path: Path, *, writable: bool) -> None:
         self.path = path
         self.damage: DamagedError | None = None
+        self._address = path.absolute().as_uri()
         self._writable = writable
         self._engine = create_engine(
             "sqlite://",
@@ -69,6 +70,15 @@ class Database:
             if (verdict := connection.exec_driver_sql("PRAGMA quick_check(1)").scalar_one()) != "ok":
                 raise DamagedError(verdict.splitlines()[-1])
 
+    def check_header(self) -> None:
+        """Set `damage` if the file was overwritten, which the cache and the log can hide for hours."""
+        try:
+            with closing(sqlite3.connect(f"{self._address}?immutable=1&mode=ro", uri=True)) as connection:
+                connection.execute("PRAGMA schema_version")
+        except sqlite3.Error as error:
+            if error.sqlite_errorcode == sqlite3.SQLITE_NOTADB:
+                self.damage = DamagedError(str(error))
+
     def version(self) -> str | None:
         """`None` for a file without our tables. One that a later release wrote is refused."""
         with self.reading() as connection:
@@ -94,7 +104,7 @@ class Database:
             command.upgrade(config, "head")
 
     def _connect(self) -> sqlite3.Connection:
-        address = f"{self.path.absolute().as_uri()}?mode={'rwc' if self._writable else 'ro'}"
+        address = f"{self._address}?mode={'rwc' if self._writable else 'ro'}"
         connection = sqlite3.connect(
             address, _LOCK_WAIT_S, uri=True, isolation_level=None, check_same_thread=False
         )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from threading import Event as Signal
 from threading import RLock, Thread
-from typing import Self
+from typing import Any, Self
 
 from sqlalchemy import Connection
 
@@ -29,6 +29,7 @@ log = logging.getLogger(__name__)
 _TICK_S = 0.25
 _REOPEN_S = 2.0
 _PATIENCE_S = 5.0
+_REPLACED = say("the database was deleted or replaced while in use")
 _LOSS_ALARM = AlarmKey("storage", None, "records")
 
 
@@ -135,6 +136,8 @@ class Journal(Archive):
     def _commit(self, *last: Event, also: Callable[[Connection], None] | None = None) -> list[Record]:
         """Write all that is waiting, and then these events."""
         try:
+            if _inode(self._database) != self._inode:
+                raise StorageError(_REPLACED)
             with self._database.writing() as connection:
                 taken = self._recorder.write(connection)
                 self._collect_events()
@@ -175,25 +178,26 @@ class Journal(Archive):
     def _note_settings(self, site: Site) -> None:
         if site is not self._running:
             revision = self.revision(site)
-            latest = self.records(kinds=["settings_revision"], newest_first=True, limit=1)
-            if not latest or latest[0].body["revision"] != revision:
+            latest = self._latest(kinds=["settings_revision"])
+            if not latest or latest.body.get("revision") != revision:
                 self.seal("settings_revision", None, None, {"revision": revision})
             self._running = site
 
     def _keep_open(self) -> None:
         if isinstance(database := self._opened, Database):
+            if self._clock.monotonic() >= self._sample_due_s:
+                database.check_header()
             self._damaged = database.damage is not None
             if not self._damaged and _inode(database) == self._inode:
                 return
-            self._let_go(database.damage or StorageError(say("the database is being opened; try again")))
+            self._fail(database.damage or StorageError(_REPLACED))
         if self._clock.monotonic() < self._open_due_s:
             return
         try:
             self._open()
         except OSError as error:
             reason = say("the database cannot be used: {reason}", reason=str(error))
-            self._let_go(error if isinstance(error, StorageError) else StorageError(reason))
-            self._report(getattr(error, "message", reason))
+            self._fail(error if isinstance(error, StorageError) else StorageError(reason))
             self._damaged |= isinstance(error, DamagedError)
             self._open_due_s = self._clock.monotonic() + _REOPEN_S
 
@@ -209,13 +213,25 @@ class Journal(Archive):
 
     def _unacknowledged_loss(self) -> Message | None:
         """Its alarm comes back at every start until someone has seen it."""
-        losses = [record for record in self.records(kinds=[RECOVERED]) if record.body["cause"] != "restored"]
+        loss = self._latest(kinds=[RECOVERED])
         seen = {"alarm": _LOSS_ALARM.kind, "subject": "records"}
-        if not losses or self.records(kinds=["alarm_acknowledged"], where=seen, after=losses[-1].sequence):
+        if not loss or loss.body.get("cause") == "restored":
             return None
-        if name := losses[-1].body.get("set_aside"):
+        if self._latest(kinds=["alarm_acknowledged"], where=seen, after=loss.sequence):
+            return None
+        if name := loss.body.get("set_aside"):
             return say("the database was damaged and is set aside as {name}; run simon3m verify", name=name)
         return say("records are missing from the database; run simon3m verify")
+
+    def _latest(self, **conditions: Any) -> Record | None:
+        """A record that was tampered with is for `verify` to name, and must not stop the writing."""
+        with suppress(StorageError):
+            return next(iter(self.records(**conditions, newest_first=True, limit=1)), None)
+        return None
+
+    def _fail(self, reason: StorageError) -> None:
+        self._report(reason.message)
+        self._let_go(reason)
 
     def _let_go(self, reason: StorageError) -> None:
         database, self._opened = self._opened, reason

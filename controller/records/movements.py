@@ -24,7 +24,7 @@ _PROGRESS_PCT = 0.05
 _MEDIAN_OF = 5
 _RECENT_READINGS = 30
 _OUTAGE_S = 60.0
-_QUIET_S = (60.0, 900.0)
+_QUIET_S = (120.0, 3600.0)
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,8 @@ class Watch:
         for edge in self._edges:
             if _has_moved(edge, reading):
                 # The slower it came this far, the longer a pause must be to count as its end.
-                quiet_s = min(max((now_s - edge.rest_s) / 2, _QUIET_S[0]), _QUIET_S[1])
+                brisk = edge.sign * reading.pct_above(self._recent[0]) > 2 * _NEAR_PCT
+                quiet_s = min(max(0 if brisk else (now_s - edge.rest_s) / 2, _QUIET_S[0]), _QUIET_S[1])
                 self._flow = _Flow(edge, quiet_s, reading, now_s)
                 return
         if self._edges[0].extreme.density_lost and not reading.density_lost:
@@ -182,7 +183,7 @@ class Watch:
         return Movement(flow.edge.rest, after, flow.edge.outage)
 
     def _reading(self, tank: Tank, state: TankState, time: datetime) -> Reading | None:
-        if state.level_mm is None or state.density_kg_m3 is None:
+        if state.level_mm is None or state.density_kg_m3 is None or "starting" in state.flags:
             return None
         table = tank.table
         if tank is not self._tank:

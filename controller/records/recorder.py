@@ -19,7 +19,7 @@ _BASELINES = "movement_baselines"
 
 
 class Recorder:
-    """Any thread may call `set_operation_open`, which never waits for the disk. The rest is for the writer."""
+    """Any thread may call `set_operation_open`, which never waits for the disk. The rest is the writer's."""
 
     def __init__(self, events: EventQueue, tanks: Iterable[str]) -> None:
         self._lock = Lock()

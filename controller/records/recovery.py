@@ -1,11 +1,12 @@
 """Opening the database, whatever became of it: new, sound, damaged, gone, or put back from a backup."""
 
-import os
 import shutil
+from collections.abc import Iterator
 from contextlib import closing, suppress
 from datetime import datetime
-from itertools import count
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import Connection, Table, delete, func, insert, select
 
@@ -14,8 +15,8 @@ from controller.records import chain, head_file, samples, schema
 from controller.records.chain import ORIGIN
 from controller.records.chain_check import RECOVERED, is_backup
 from controller.records.database import FILE_NAME, DamagedError, Database, StorageError
+from controller.records.files import aside_name, discard, put_in_place, set_aside
 
-_SUFFIXES = ("-wal", "-shm", "-journal", "")
 _CHECKED_UP_TO_BYTES = 64 * 2**20
 """A larger file would hold up the start. Its damage is found by the first read that meets it."""
 
@@ -34,27 +35,6 @@ def open_database(data_dir: Path, now: datetime, *, damaged: bool) -> Database:
             return _open(path, now)
     _rebuild(path, now)
     return _open(path, now)
-
-
-def set_aside(path: Path, label: str, now: datetime) -> Path:
-    """Rename a database, with its log, to a name that is free."""
-    aside = _free_name(path, label, now)
-    for suffix in _SUFFIXES:
-        with suppress(FileNotFoundError):
-            Path(f"{path}{suffix}").rename(f"{aside}{suffix}")
-    return aside
-
-
-def put_in_place(draft: Path, path: Path) -> None:
-    """Rename a finished file so that a power cut leaves the whole of it or none."""
-    _sync(draft)
-    draft.replace(path)
-    _sync(path.parent)
-
-
-def discard(draft: Path) -> None:
-    for suffix in _SUFFIXES:
-        Path(f"{draft}{suffix}").unlink(missing_ok=True)
 
 
 def _open(path: Path, now: datetime) -> Database:
@@ -89,7 +69,7 @@ def _rebuild(path: Path, now: datetime) -> None:
             with new.writing() as connection:
                 for table in tables:
                     _salvage(old, connection, table)
-                facts = {"cause": "damaged", "set_aside": _free_name(path, "damaged", now).name}
+                facts = {"cause": "damaged", "set_aside": aside_name(path, "damaged", now).name}
                 _own_up(connection, path.parent, now, facts, _holes(connection))
         set_aside(path, "damaged", now)
         put_in_place(draft, path)
@@ -98,20 +78,16 @@ def _rebuild(path: Path, now: datetime) -> None:
 
 
 def _salvage(old: Database, new: Connection, table: Table) -> None:
-    """Read from the start as far as the damage, and then from the end back to it."""
-    keep = insert(table).prefix_with("OR IGNORE")
+    rows = _readable_rows(old, table)
+    while batch := list(islice(rows, _BATCH)):
+        new.execute(insert(table).prefix_with("OR IGNORE"), batch)
+
+
+def _readable_rows(database: Database, table: Table) -> Iterator[dict[str, Any]]:
+    """From the start as far as the damage, and then from the end back to it."""
     for order in (list(table.primary_key), [column.desc() for column in table.primary_key]):
-        rows, whole = [], False
-        with suppress(StorageError), old.reading() as source:
-            for row in source.execute(select(table).order_by(*order)).mappings():
-                rows.append(dict(row))
-                if len(rows) == _BATCH:
-                    new.execute(keep, rows)
-                    rows = []
-            whole = True
-        if rows:
-            new.execute(keep, rows)
-        if whole:
+        with suppress(StorageError, TypeError), database.reading() as connection:
+            yield from map(dict, connection.execute(select(table).order_by(*order)).mappings())
             return
 
 
@@ -132,17 +108,3 @@ def _own_up(
     chain.append(connection, [Event(now, RECOVERED, None, None, body)], used)
     samples.skip_numbers(connection, now)
     connection.execute(delete(schema.enclosures))
-
-
-def _free_name(path: Path, label: str, now: datetime) -> Path:
-    stem = f"{path.name}.{label}-{now:%Y%m%dT%H%M%SZ}"
-    names = (path.with_name(f"{stem}-{number}" if number else stem) for number in count())
-    return next(name for name in names if not name.exists())
-
-
-def _sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

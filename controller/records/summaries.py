@@ -35,7 +35,7 @@ def sample_totals() -> list[ColumnElement[Any]]:
 
 def summary_totals() -> list[ColumnElement[Any]]:
     """The same, as aggregates of summaries."""
-    merges = {"min": func.min, "max": func.max, "sum": func.sum, "count": func.sum}
+    merges: dict[str, Any] = {"min": func.min, "max": func.max, "sum": func.sum, "count": func.sum}
     return [merges[part](summaries.c[f"{name}_{part}"]) for name in VALUES for part in PARTS]
 
 

@@ -1,0 +1,22 @@
+"""One service, or one restore, to a data folder."""
+
+import fcntl
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+@contextmanager
+def sole_use_of(data_dir: Path) -> Iterator[None]:
+    """The lock is on the folder itself, which needs no room on the disk."""
+    data_dir.mkdir(parents=True, exist_ok=True)
+    descriptor = os.open(data_dir, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise OSError(f"{data_dir}: another simon3m is running on this data; stop it first") from None
+        yield
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,53 @@
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.config import Config
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Engine, create_engine, event
+
+from controller.records import schema
+from controller.records.database import MAX_WAL_BYTES
+
+
+@pytest.mark.filterwarnings("ignore:.*expression-based index")
+def test_the_migrations_make_the_schema(store):
+    config = Config()
+    config.set_main_option("script_location", "controller.records:migrations")
+    assert ScriptDirectory.from_config(config).get_current_head() == schema.VERSION
+    engine = create_engine(f"sqlite:///{store.path}")
+    with engine.connect() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
+    engine.dispose()
+
+
+@pytest.mark.parametrize(
+    "conditions",
+    [
+        {"kinds": ["a", "b"]},
+        {"tank": "1"},
+        {"kinds": ["a"], "tank": "1"},
+        {"where": {"operation": 3}},
+        {"after": 3},
+    ],
+)
+def test_a_query_uses_an_index(store, conditions):
+    statements = []
+
+    def note(_connection, _cursor, statement, parameters, *_):
+        statements.append((statement, parameters))
+
+    event.listen(Engine, "before_cursor_execute", note)
+    try:
+        store.journal.records(**conditions, newest_first=True, limit=10)
+    finally:
+        event.remove(Engine, "before_cursor_execute", note)
+    statement, parameters = statements[-1]
+    assert store.sql(f"EXPLAIN QUERY PLAN {statement}", *parameters)[0][-1].startswith("SEARCH")
+
+
+def test_the_log_shrinks_after_a_burst(store):
+    log = store.path.with_name(f"{store.path.name}-wal")
+    store.seal(text="x" * 2 * MAX_WAL_BYTES)
+    assert log.stat().st_size > MAX_WAL_BYTES
+    store.seal(2)
+    assert log.stat().st_size <= MAX_WAL_BYTES

@@ -1,0 +1,152 @@
+import random
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from config.site_loader import load_site, parse_site
+from controller.gauging.state import Inputs, gauge
+from controller.records.movements import Watch
+from simulator.sensor import NOISE
+from simulator.shapes import horizontal_cylinder
+from simulator.tank import Flow, Tank
+from tests.support.sites import write_site
+
+START = datetime(2030, 1, 1, tzinfo=UTC)
+SHAPE = horizontal_cylinder(3000, 7000)
+
+# The hour, the per cent of the tank, and the minutes that it takes.
+WEEK = [
+    (5, 0.51, 1),
+    (9, -0.51, 1),
+    (20, -0.51, 30),
+    (30, 40, 60),
+    (47, 0.51, 5),
+    (48, -0.51, 0.2),
+    (70, -0.6, 240),
+    (100, -80, 120),
+    (115, 0.51, 2),
+    (130, -0.51, 10),
+    (140, 12, 15),
+    (140.5, -12, 15),
+]
+
+
+def simulate(folder, days, plan, *, noise=5, seed=1, level_mm=1500, density_lost=lambda hour: False):
+    """A horizontal tank over water, ±8 °C a day, read with `noise` times the simulator's usual noise."""
+    described = load_site(write_site(folder, files={"table.csv": SHAPE.table_csv()})).tanks["1"]
+    tank = Tank(SHAPE, 9.81, 60, level_mm, 840, water_mm=15, daily_swing_c=8)
+    starts = {round(hour * 360): (pct / 100 * SHAPE.full_m3, minutes) for hour, pct, minutes in plan}
+    rng, watch, found = random.Random(seed), Watch(), []
+
+    def read(quantity, truth):
+        return rng.gauss(truth, noise * NOISE[quantity])
+
+    for step in range(days * 8640):
+        if step in starts:
+            volume_m3, minutes = starts[step]
+            flow = Flow(abs(volume_m3) * 60 / minutes, abs(volume_m3))
+            tank.tanker, tank.draw = (flow, None) if volume_m3 > 0 else (None, flow)
+        tank.advance(10)
+        if not (lost := density_lost(step / 360)):
+            density, temperature = read("density_kg_m3", tank.density_kg_m3), tank.temperature_c
+        pressure, water = read("pressure_mbar", tank.head_mbar), read("water_level_mm", tank.water_mm)
+        inputs = Inputs(pressure, 0, density, temperature, water, ("density_lost",) if lost else ())
+        time = START + timedelta(seconds=10 * step)
+        if movement := watch.observe(described, gauge(described, inputs), time, 10 * step):
+            found.append(movement.body)
+    return found
+
+
+def hour_of(state):
+    return (datetime.fromisoformat(state["time"]) - START) / timedelta(hours=1)
+
+
+def movements(store):
+    return [(record.tank, record.body["change_t"]) for record in store.journal.records(kinds=["movement"])]
+
+
+def test_a_week_of_noise_and_weather_shows_every_movement_and_invents_none(tmp_path):
+    found = simulate(tmp_path, 7, WEEK)
+    assert len(found) == len(WEEK)
+    for body, (hour, pct, minutes) in zip(found, WEEK, strict=True):
+        assert hour_of(body["before"]) <= hour + minutes / 60
+        assert hour - 0.02 <= hour_of(body["after"]) <= hour + minutes / 60 + 0.3
+        assert body["change_pct"] == pytest.approx(pct, rel=0.02, abs=0.15 if minutes > 20 else 0.07)
+
+
+def test_weather_behind_a_dead_densitometer_is_no_movement(tmp_path):
+    assert simulate(tmp_path, 1, [], level_mm=2700, density_lost=lambda hour: 6 < hour < 18) == []
+
+
+def test_a_movement_is_sealed_once_it_has_ended(store):
+    store.run(60)
+    store.run(100, t1=-2)
+    assert movements(store) == []
+    store.run(200)
+    (record,) = store.journal.records(kinds=["movement"])
+    assert (record.tank, record.body["change_t"], record.body["across_outage"]) == ("1", -1.68, False)
+    assert (record.body["before"]["level_mm"], record.body["after"]["level_mm"]) == (1000, 800)
+
+
+def test_one_wild_reading_is_no_movement(store):
+    store.run(60)
+    store.bench.tanks["1"].level_mm = 1300
+    store.run(10)
+    store.bench.tanks["1"].level_mm = 1000
+    store.run(200)
+    assert movements(store) == []
+
+
+def test_only_what_moves_outside_an_operation_is_listed(store):
+    store.run(60)
+    store.run(20, t1=5)
+    store.journal.set_operation_open("1", True)
+    store.run(100, t1=5, t2=1)
+    store.journal.set_operation_open("1", False)
+    store.run(20, t1=-1)
+    store.run(200)
+    assert sorted(movements(store)) == [("1", -0.168), ("1", 0.84), ("2", 0.84)]
+
+
+def test_a_change_across_a_power_cut_is_listed(store):
+    store.run(60)
+    store.journal.close()
+    store.clock.advance(86_400)
+    store.bench.tanks["1"].level_mm -= 20
+    store.bench.tanks["2"].density_kg_m3, store.bench.tanks["2"].level_mm = 830, 1000 * 840 / 830
+    store.start()
+    store.run(200)
+    store.restart()
+    store.run(200)
+    (record,) = store.journal.records(kinds=["movement"])
+    assert (record.tank, record.body["change_t"], record.body["across_outage"]) == ("1", -0.168, True)
+
+
+def test_a_restart_in_mid_movement_loses_none_of_it(store):
+    store.run(60)
+    store.run(100, t1=2)
+    store.restart()
+    store.run(100, t1=2)
+    store.run(200)
+    assert movements(store) == [("1", 3.36)]
+
+
+def test_an_operation_that_outlives_a_restart_is_no_movement(store):
+    store.run(60)
+    store.journal.set_operation_open("1", True)
+    store.run(50, t1=5)
+    store.restart()
+    store.journal.set_operation_open("1", True)
+    store.run(50, t1=5)
+    store.journal.set_operation_open("1", False)
+    store.run(200)
+    assert movements(store) == []
+
+
+def test_a_corrected_offset_is_no_movement(store):
+    store.run(60)
+    text = store.site.text.replace("mount_offset_mm = 60", "mount_offset_mm = 100")
+    store.bench.plant.configure(parse_site(store.site.path, text))
+    store.run(200)
+    assert store.bench.view("1").state.level_mm == 1040
+    assert movements(store) == []
