@@ -74,7 +74,7 @@ def may_view(request: Request) -> bool:
     return not panel_of(request).service.site.settings.panel.login_to_view or user_of(request) is not None
 
 
-def is_from_panel_pc(request: Request) -> bool:
+def _is_from_panel_pc(request: Request) -> bool:
     """A proxy on the panel PC passes on other computers' requests, and says so."""
     if not request.client or any(header in request.headers for header in _PROXY_HEADERS):
         return False
@@ -143,6 +143,14 @@ async def _engineer(user: Operator) -> User:
     return user
 
 
+async def _operator_or_on_site(request: Request, user: Caller) -> str | None:
+    """The name for the audit log. Whoever stands at the panel PC needs none."""
+    if not (user or _is_from_panel_pc(request)):
+        raise login_needed()
+    return user.name if user else None
+
+
+OperatorOrOnSite = Annotated[str | None, Depends(_operator_or_on_site)]
 Engineer = Annotated[User, Depends(_engineer)]
 RunningService = Annotated[Service, Depends(_service)]
 Translate = Annotated[Translator, Depends(_translator)]

@@ -1,18 +1,14 @@
 """The alarm list, silencing and acknowledging. Nothing here waits for a thread or the database."""
 
-from typing import Annotated
-
-from fastapi import APIRouter, Depends, Request
+from fastapi import APIRouter
 from pydantic import Field
 
 from controller.web.dependencies import (
-    Caller,
     KnownTank,
     Operator,
+    OperatorOrOnSite,
     RunningService,
     Translate,
-    is_from_panel_pc,
-    login_needed,
 )
 from controller.web.errors import refusals
 from controller.web.live_state import LiveAlarm
@@ -28,16 +24,6 @@ class Acknowledgement(Body):
 
 class Silenced(Answer):
     horn: bool = Field(description="Whether the horn still sounds.", examples=[False])
-
-
-async def _silencer(request: Request, user: Caller) -> str | None:
-    """The name for the audit log. Whoever stands at the panel PC needs none."""
-    if not (user or is_from_panel_pc(request)):
-        raise login_needed()
-    return user.name if user else None
-
-
-Silencer = Annotated[str | None, Depends(_silencer)]
 
 
 @router.get("/alarms")
@@ -58,14 +44,14 @@ async def acknowledge_alarms(
 
 
 @open_router.post("/silence")
-async def silence_all(who: Silencer, service: RunningService) -> Silenced:
+async def silence_all(who: OperatorOrOnSite, service: RunningService) -> Silenced:
     """Operator, or anyone at the panel PC itself. Stop every horn until the next new alarm."""
     service.plant.silence(None, who)
     return Silenced(horn=any(view.horn for view in service.plant.recent_snapshot().tanks.values()))
 
 
 @open_router.post("/tanks/{id}/silence", responses=refusals(404))
-async def silence_tank(who: Silencer, tank: KnownTank, service: RunningService) -> Silenced:
+async def silence_tank(who: OperatorOrOnSite, tank: KnownTank, service: RunningService) -> Silenced:
     """Operator, or anyone at the panel PC itself. Stop this tank's horn until the next new alarm."""
     service.plant.silence(tank.id, who)
     return Silenced(horn=service.plant.recent_snapshot().tanks[tank.id].horn)

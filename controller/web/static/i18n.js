@@ -41,13 +41,14 @@ export function localParts(time) {
   return Object.fromEntries(calendar.formatToParts(new Date(time)).map((part) => [part.type, part.value]));
 }
 
-/** `form` is "full", "date", "day" (no year), "time" or "minute". */
+/** `form` is "full", "date", "month", "day" (no year), "time" or "minute". */
 export function when(time, form = "full") {
   if (time == null) return NO_VALUE;
   const { year, month, day, hour, minute, second } = localParts(time);
   const [date, short] = language === "ru" ? [`${day}.${month}.${year}`, `${day}.${month}`] : [`${year}-${month}-${day}`, `${month}-${day}`];
   const clock = `${hour}:${minute}:${second}`;
-  return { full: `${date} ${clock}`, date, day: short, time: clock, minute: `${hour}:${minute}` }[form];
+  const withYear = language === "ru" ? `${month}.${year}` : `${year}-${month}`;
+  return { full: `${date} ${clock}`, date, month: withYear, day: short, time: clock, minute: `${hour}:${minute}` }[form];
 }
 
 /** Rounded down, so that a time left is never overstated. */

@@ -1,5 +1,6 @@
-// How an alarm is shown wherever it appears.
+// How an alarm is shown and acknowledged, wherever it appears.
 
+import { api } from "./api.js";
 import { el } from "./dom.js";
 import { _ } from "./i18n.js";
 
@@ -9,6 +10,15 @@ export const PRIORITY_WORDS = { critical: _("Critical"), high: _("Warning"), low
 export function priorityMark({ priority, active, acknowledged }, text = PRIORITY_WORDS[priority]) {
   const classes = ["priority", !active && "returned", !acknowledged && "unacknowledged"];
   return el("span", { class: classes.filter(Boolean).join(" "), "data-priority": priority }, text);
+}
+
+export function alarmText({ text, active }) {
+  return active ? text : `${text} · ${_("returned to normal")}`;
+}
+
+/** By name, so that an alarm that came while the finger was on its way stays unacknowledged. */
+export function acknowledge(alarms) {
+  return api("POST", "/api/v1/alarms/acknowledge", { ids: alarms.map((alarm) => alarm.id) });
 }
 
 export function tankName(id) {

@@ -2,12 +2,13 @@
 
 import { onClick } from "./actions.js";
 import { api, logIn, send } from "./api.js";
+import { beep } from "./beep.js";
 import { confirmAction, openDialog } from "./dialogs.js";
 import { el, redraw, setText } from "./dom.js";
 import { _, when } from "./i18n.js";
 import "./keyboard.js";
 import { onLive } from "./live.js";
-import { PRIORITY_WORDS, priorityMark, tankName, tankPage } from "./priority.js";
+import { alarmText, PRIORITY_WORDS, priorityMark, tankName, tankPage } from "./priority.js";
 import { currentUser, onSession, setSession, token } from "./session.js";
 
 const YEAR_S = 365 * 86400;
@@ -22,7 +23,7 @@ function showAlarms(alarms) {
   byId("first-alarm").href = first?.tank ? tankPage(first.tank) : "/alarms";
   redraw(byId("first-alarm"), first ?? null, () => {
     if (!first) return _("No alarms");
-    const text = [first.tank && tankName(first.tank), first.text, !first.active && _("returned to normal")];
+    const text = [first.tank && tankName(first.tank), alarmText(first)];
     return [priorityMark(first), el("span", {}, text.filter(Boolean).join(" · ")), el("time", {}, when(first.since, "time"))];
   });
   redraw(byId("alarm-counts"), alarms, () =>
@@ -37,7 +38,9 @@ function showAlarms(alarms) {
 onLive(({ time, tanks, alarms }) => {
   setText(byId("clock"), when(time, "time"));
   showAlarms(alarms);
-  byId("silence").hidden = !tanks.some((tank) => tank.horn);
+  const horn = tanks.some((tank) => tank.horn);
+  byId("silence").hidden = !horn;
+  if (horn) beep();
   const isolated = tanks.filter((tank) => tank.isolation).map((tank) => tank.id);
   byId("isolated").hidden = !isolated.length;
   setText(byId("isolated"), _("Isolated, with no overfill protection: {tanks}", { tanks: isolated.map(tankName).join(", ") }));

@@ -1,0 +1,31 @@
+"""What is running, what is in doubt about the site, and the API's reference."""
+
+from fastapi import APIRouter, Request
+from fastapi.responses import HTMLResponse
+
+from calc.message import say
+from controller.web.dependencies import RunningService
+from controller.web.pages import NavEntry, Page
+
+router = APIRouter(include_in_schema=False)
+navigation = [NavEntry(say("System"), "/system", order=90)]
+
+
+@router.get("/system")
+async def system_page(page: Page, service: RunningService) -> HTMLResponse:
+    unverified: dict[str, list[str]] = {}
+    for device in service.site.devices.values():
+        if not device.profile.verified:
+            unverified.setdefault(device.profile.title, []).append(device.id)
+    return page("system.html", software=service.custody.software, unverified=unverified)
+
+
+@router.get("/docs")
+def api_page(page: Page, request: Request) -> HTMLResponse:
+    """The OpenAPI document, drawn without the usual viewer from a CDN."""
+    document = request.app.openapi()
+    groups: dict[str, list[tuple[str, str, object]]] = {}
+    for path, operations in document["paths"].items():
+        for method, operation in operations.items():
+            groups.setdefault(operation.get("tags", ["Service"])[0], []).append((method, path, operation))
+    return page("api.html", info=document["info"], groups=groups, schemas=document["components"]["schemas"])

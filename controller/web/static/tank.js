@@ -1,0 +1,33 @@
+// What each of a tank's pages has: its card and its alarms.
+
+import { onClick } from "./actions.js";
+import { Card } from "./card.js";
+import { el, redraw } from "./dom.js";
+import { onLive } from "./live.js";
+import { acknowledge, alarmText, priorityMark } from "./priority.js";
+
+const page = document.getElementById("tank");
+const banner = document.getElementById("tank-alarms");
+let shown = [];
+
+export const tankId = page.dataset.id;
+export const card = new Card(tankId, JSON.parse(page.dataset.outline));
+
+/** As `onLive`, with this tank first. */
+export function onTank(listener) {
+  onLive((state) => {
+    const tank = state.tanks.find(({ id }) => id === tankId);
+    if (tank) listener(tank, state);
+    else location.assign("/");
+  });
+}
+
+onTank((tank, { alarms }) => {
+  card.show(tank, alarms);
+  if (!card.element.isConnected) page.prepend(card.element);
+  shown = alarms.filter((alarm) => alarm.tank === tankId);
+  banner.hidden = !shown.length;
+  banner.querySelector("button").hidden = shown.every((alarm) => alarm.acknowledged);
+  redraw(banner.querySelector("ul"), shown, () => shown.map((alarm) => el("li", {}, priorityMark(alarm), alarmText(alarm))));
+});
+onClick(banner.querySelector("button"), () => acknowledge(shown));
