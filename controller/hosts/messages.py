@@ -47,6 +47,6 @@ def records_after(archive: Archive, sequence: int, limit: int) -> Iterator[Outgo
 
 def samples_after(archive: Archive, sequence: int, limit: int) -> Iterator[Outgoing]:
     for sample in archive.samples_after(sequence, limit):
-        body = asdict(sample) | {"time": sample.time.isoformat()}
-        body.update(body.pop("values"))
+        body = asdict(sample) | {"time": sample.time.isoformat(), **sample.values}
+        del body["values"]
         yield Outgoing("samples", sample.sequence, body)

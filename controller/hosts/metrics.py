@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
@@ -11,7 +12,7 @@ from controller.protection.snapshot import Snapshot
 from controller.records.schema import VALUES
 from drivers.readings import LineStatus
 
-Series = Mapping[tuple[str, ...], float | None]
+Labels = TypeVar("Labels", bound=tuple[str, ...])
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class Metrics:
         yield from (replies, errors)
 
 
-def _gauge(name: str, meaning: str, labels: list[str], series: Series) -> Metric:
+def _gauge(name: str, meaning: str, labels: list[str], series: Mapping[Labels, float | None]) -> Metric:
     family = GaugeMetricFamily(f"simon3m_{name}", meaning, labels=labels)
     for label_values, value in series.items():
         family.add_metric(label_values, math.nan if value is None else float(value))

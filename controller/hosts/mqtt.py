@@ -30,7 +30,7 @@ _RETRY_S = 2.0
 
 @dataclass
 class _Stream:
-    """`taken` is the last sequence number that the broker confirmed; `None` until the cursor has been read."""
+    """`taken` is the last sequence number that the broker confirmed; `None` until the cursor is read."""
 
     name: str
     after: Callable[[Archive, int, int], Iterator[messages.Outgoing]]

@@ -1,0 +1,79 @@
+"""A million transactions on unpaced lines, with one reply in fifty spoilt at random.
+
+The service runs in a child process in which every reading that reaches the plant, and the state that it leads
+to, is compared with the truth. Each tank's truth is constant and its own.
+"""
+
+import multiprocessing
+import sys
+import time
+from collections import Counter
+
+from config.site_loader import load_site
+from controller.process import serve
+from controller.protection.plant import Plant
+from tests.benchmarks.measuring import depot, descriptors, memory_mib
+
+LINES = 4
+FAULT_CHANCE = 0.02
+
+
+def truth(number):
+    return {
+        "level_mm": 1000 + 100 * number,
+        "density_kg_m3": 820 + number,
+        "temperature_c": number,
+        "water_level_mm": 20 + number,
+    }
+
+
+def checked_service(path, checked, wrong):
+    take = Plant.on_readings
+
+    def take_and_check(plant, readings):
+        take(plant, readings)
+        number = readings[0].device[1:]
+        state = plant.snapshot().tanks[number].state
+        if state.quality == "good":
+            with checked.get_lock():
+                checked.value += 1
+                wrong.value += any(
+                    abs(getattr(state, name) - v) > 0.01 for name, v in truth(int(number)).items()
+                )
+
+    Plant.on_readings = take_and_check
+    serve(load_site(path))
+
+
+def main(transactions=1_000_000):
+    processes = multiprocessing.get_context("spawn")
+    checked, wrong = processes.Value("q"), processes.Value("q")
+    line = {"baud": 115_200, "timeout_ms": 30}
+    with depot(period_ms=0, paced=False, lively=False, lines=LINES, line=line) as rig:
+        for name in rig.site.tanks:
+            values = truth(int(name))
+            rig.set(name, water_mm=values.pop("water_level_mm"), **values)
+        rig.farm.break_at_random(FAULT_CHANCE, seed=1)
+        service = processes.Process(target=checked_service, args=(rig.path, checked, wrong))
+        service.start()
+        try:
+            for tenth in range(1, 11):
+                while (
+                    done := sum(rig.traffic(line).requests for line in rig.site.lines)
+                ) < transactions * tenth / 10:
+                    assert service.is_alive()
+                    time.sleep(1)
+                print(
+                    f"{done} transactions: {memory_mib(service):.1f} MiB, {descriptors(service)} descriptors"
+                )
+        finally:
+            service.terminate()
+            service.join()
+        faults = sum((device.faults.struck for device in rig.farm.devices.values()), Counter())
+    print(
+        f"{faults.total()} faults of {len(faults)} kinds; {wrong.value} wrong among {checked.value} good states"
+    )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
