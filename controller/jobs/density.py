@@ -24,7 +24,7 @@ class Sample(NamedTuple):
 
 
 def work_density(job: DensityJob) -> Worksheet:
-    writer = Writer(job.method, say("Density"), say("Р 50.2.076-2010"), {})
+    writer = Writer(job.method, say("Р 50.2.076-2010"), {})
     with writer.part("", say("Result")) as work:
         density_kg_m3 = _corrected(work, job.density_kg_m3, job.temperature_c, job.hydrometer)
         work.step("density_kg_m3", density_kg_m3)

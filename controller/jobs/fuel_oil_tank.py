@@ -43,7 +43,7 @@ CLAUSES = {
 
 
 def work_fuel_oil_tank(job: FuelOilTankJob, tables: steps.Tables) -> Worksheet:
-    writer = Writer(job.method, say("Mass of fuel oil in a tank"), say("ГОСТ Р 8.786-2012"), CLAUSES)
+    writer = Writer(job.method, say("ГОСТ Р 8.786-2012"), CLAUSES)
     table = tables(job.table)
     with writer.part("", say("Tank and conditions")) as work:
         _check_instruments(work, job, table)

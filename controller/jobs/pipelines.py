@@ -35,7 +35,7 @@ def work_dynamic(job: DynamicJob) -> Worksheet:
             "mass_t": "5.7.1.4 (8а)" if in_lab else "5.7.1.3 (8)",
             "mass_error_pct": "5.8.4 (18)",
         }
-    writer = Writer(job.method, say("Mass through a volume meter"), standard(2002), clauses)
+    writer = Writer(job.method, standard(2002), clauses)
     with writer.part("", say("Result")) as work:
         work.step("volume_m3", job.volume_m3)
         meter_c = work.step("temperature_c", job.volume_temperature_c)
@@ -56,7 +56,7 @@ def work_dynamic(job: DynamicJob) -> Worksheet:
 
 
 def work_mass_meter(job: MassMeterJob) -> Worksheet:
-    writer = Writer(job.method, say("Mass through a mass meter"), standard(2002), CLAUSES)
+    writer = Writer(job.method, standard(2002), CLAUSES)
     with writer.part("", say("Result")) as work:
         if job.start_t is None or job.end_t is None:
             work.step("mass_t", job.mass_t, "4.2")

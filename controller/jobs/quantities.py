@@ -1,4 +1,7 @@
-"""The name and unit of every number in a job or a result, for forms, steps and journals alike."""
+"""The name and unit of every number in a job or a result, for forms, steps and journals alike.
+
+Saved calculations name these keys, so none may be renamed or removed.
+"""
 
 from typing import NamedTuple
 
@@ -29,6 +32,11 @@ RESULTS = {
     "net_mass_error_pct": Quantity(say("Net mass error δmн, ±%"), 2),
     "net_limit_pct": Quantity(say("Allowed net mass error, ±%"), 2),
     "difference_mm": Quantity(say("Rod less tape ΔH, mm"), 1),
+    "live_level_mm": Quantity(say("Gauge's level, mm"), 1),
+    "live_mass_t": Quantity(say("Gauge's mass, t"), 3),
+    "live_mass_error_pct": Quantity(say("Gauge's mass error, ±%"), 2),
+    "difference_t": Quantity(say("By hand less the gauge, t"), 3),
+    "allowed_difference_t": Quantity(say("Difference that the two limits allow, ±t"), 3),
     "limit_mm": Quantity(say("Allowed difference, ±mm"), 1),
 }
 """These are keys of the result too; the rest stand only among its steps."""

@@ -51,7 +51,7 @@ class _Dipped(NamedTuple):
 
 
 def work_rail_gauging(job: RailGaugingJob, tables: steps.Tables) -> Worksheet:
-    writer = Writer(job.method, say("Mass of fuel oil in rail cars, by gauging"), train.STANDARD, CLAUSES)
+    writer = Writer(job.method, train.STANDARD, CLAUSES)
     with writer.part("", say("Train and conditions")) as whole:
         _check_train(whole, job)
     dipped = []
@@ -60,7 +60,8 @@ def work_rail_gauging(job: RailGaugingJob, tables: steps.Tables) -> Worksheet:
         with writer.part(
             "cars", train.car_title(place, car), number=car.number, type=car.type, sampled=sampled
         ) as work:
-            dipped.append(_dip(work, job, car, tables(_table_name(job, car))))
+            work.part.labels["table"] = table_name = _table_name(job, car)
+            dipped.append(_dip(work, job, car, tables(table_name)))
     with whole:
         sounded = _group_density(whole, job, dipped)
     loads = []
@@ -75,7 +76,7 @@ def work_rail_gauging(job: RailGaugingJob, tables: steps.Tables) -> Worksheet:
 
 
 def work_level_check(job: RailLevelCheckJob) -> Worksheet:
-    writer = Writer(job.method, say("Check of a rail car's dip"), train.STANDARD, {"limit_mm": "14.1.6"})
+    writer = Writer(job.method, train.STANDARD, {"limit_mm": "14.1.6"})
     with writer.part("", say("Result"), number=job.number) as work:
         train.check_numbers(work, [job.number])
         work.step("level_mm", job.level_mm, "11.1.6")

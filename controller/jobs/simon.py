@@ -30,7 +30,7 @@ CLAUSES = {
 
 
 def work_simon(job: SimonJob, tables: Tables) -> Worksheet:
-    writer = Writer(job.method, say("Mass in a gauged tank"), say("SIMON-3M method"), CLAUSES)
+    writer = Writer(job.method, say("SIMON-3M method"), CLAUSES)
     vessel = simon.Vessel(tables(job.table), job.table_error_pct, job.group, job.viscous)
     stocks = []
     for state, title in zip(job.states, state_titles(job.states), strict=True):

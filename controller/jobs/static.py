@@ -52,7 +52,7 @@ def standard(edition: gost_8595.Edition = 2004) -> Message:
 
 
 def work_static(job: StaticJob, tables: steps.Tables) -> Worksheet:
-    writer = Writer(job.method, say("Mass in a dipped tank"), standard(job.edition), CLAUSES)
+    writer = Writer(job.method, standard(job.edition), CLAUSES)
     table = tables(job.table)
     stocks = []
     for state, title in zip(job.states, steps.state_titles(job.states), strict=True):
@@ -63,7 +63,7 @@ def work_static(job: StaticJob, tables: steps.Tables) -> Worksheet:
 
 
 def work_hydrostatic(job: HydrostaticJob, tables: steps.Tables) -> Worksheet:
-    writer = Writer(job.method, say("Mass by hydrostatic pressure"), standard(job.edition), CLAUSES)
+    writer = Writer(job.method, standard(job.edition), CLAUSES)
     table = tables(job.table)
     stocks = []
     for state, title in zip(job.states, steps.state_titles(job.states), strict=True):
@@ -74,7 +74,7 @@ def work_hydrostatic(job: HydrostaticJob, tables: steps.Tables) -> Worksheet:
 
 
 def work_road_tanker(job: RoadTankerJob) -> Worksheet:
-    writer = Writer(job.method, say("Mass in a road tanker"), standard(2002), CLAUSES)
+    writer = Writer(job.method, standard(2002), CLAUSES)
     loads = []
     for place, compartment in enumerate(job.compartments, 1):
         with writer.part("compartments", say("Compartment {place}", place=place)) as work:

@@ -22,7 +22,7 @@ def as_json(sheet: Worksheet, _: Translator) -> dict[str, Any]:
             result[part.place] = _part_json(part, _)
         else:
             result |= _part_json(part, _)
-    return result | {"meets_limit": sheet.meets_limit, "warnings": [_(warning) for warning in sheet.warnings]}
+    return result | {"meets_limit": sheet.meets_limit, "warnings": list(map(_, sheet.warnings))}
 
 
 def as_text(sheet: Worksheet, _: Translator) -> str:
@@ -36,10 +36,10 @@ def as_text(sheet: Worksheet, _: Translator) -> str:
     for part in sheet.parts:
         if part.steps:
             blocks.append([_(part.title), *map(line, part.steps)])
-            if part.meets_limit is not None:
-                blocks[-1].append(f"  {_(verdict(part.meets_limit))}")
+            if found := conclusion(part):
+                blocks[-1].append(f"  {_(found)}")
     if sheet.warnings:
-        blocks.append([_("Warning: {message}", message=warning) for warning in sheet.warnings])
+        blocks.append([_(warning(message)) for message in sheet.warnings])
     summary = "; ".join(f"{_(QUANTITIES[step.key].title)} = {shown(step, _)}" for step in headline(sheet))
     blocks.append([summary] if sheet.meets_limit is None else [summary, _(verdict(sheet.meets_limit))])
     return "\n\n".join("\n".join(block) for block in blocks).replace("\N{NO-BREAK SPACE}", " ")
@@ -56,19 +56,44 @@ def shown(step: Step, _: Translator) -> str:
     return _.number(None if step.value is None else round_half_up(step.value, decimals), decimals)
 
 
+def warning(message: Message) -> Message:
+    return say("Warning: {message}", message=message)
+
+
 def verdict(meets_limit: bool) -> Message:
     return say("Within the standard's limit") if meets_limit else say("Over the standard's limit")
 
 
+def conclusion(part: Part) -> Message | None:
+    if part.place != "comparison":
+        return None if part.meets_limit is None else verdict(part.meets_limit)
+    if (agrees := part.labels["agrees"]) is None:
+        return say("Not compared: that needs a good live reading, and product in the tank")
+    return (
+        say("The two agree within their limits")
+        if agrees
+        else say("The two differ by more than their limits")
+    )
+
+
+def step_json(step: Step, _: Translator) -> dict[str, Any]:
+    return {
+        "key": step.key,
+        "title": _(QUANTITIES[step.key].title),
+        "value": None if step.value is None else float(f"{step.value:.10g}"),
+        "shown": shown(step, _),
+        "clause": step.clause,
+    }
+
+
 def _part_json(part: Part, _: Translator) -> dict[str, Any]:
-    steps = [
-        {
-            "key": step.key,
-            "title": _(QUANTITIES[step.key].title),
-            "value": None if step.value is None else float(f"{step.value:.10g}"),
-            "clause": step.clause,
-        }
-        for step in part.steps
-    ]
-    figures = {step["key"]: step["value"] for step in steps if step["key"] in RESULTS}
-    return {**part.labels, **figures, "meets_limit": part.meets_limit, "steps": steps}
+    steps = [step_json(step, _) for step in part.steps]
+    found = conclusion(part)
+    return {
+        "title": _(part.title),
+        **part.labels,
+        **{step["key"]: step["value"] for step in steps if step["key"] in RESULTS},
+        "meets_limit": part.meets_limit,
+        "conclusion": found and _(found),
+        "steps": steps,
+    }

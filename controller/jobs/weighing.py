@@ -36,7 +36,7 @@ _WAYS = {
 
 
 def work_weighing(job: WeighingJob) -> Worksheet:
-    writer = Writer(job.method, say("Mass by weighing a vehicle"), standard(2002), VEHICLE_CLAUSES)
+    writer = Writer(job.method, standard(2002), VEHICLE_CLAUSES)
     with writer.part("", say("Result")) as work:
         buoyancy = 1.0
         if job.density_15_kg_m3 and job.air_pressure_mmhg and job.air_temperature_c is not None:
@@ -55,7 +55,7 @@ def work_rail_weighing(job: RailWeighingJob) -> Worksheet:
         "empty_error_t": scale_clause,
         "mass_error_pct": error_clause,
     }
-    writer = Writer(job.method, say("Mass of fuel oil in rail cars, by weighing"), train.STANDARD, clauses)
+    writer = Writer(job.method, train.STANDARD, clauses)
     with writer.part("", say("Train and conditions")) as work:
         train.check_numbers(work, [car.number for car in (job.train.cars if job.train else job.cars or ())])
         check_surroundings(work, job, train.CONDITIONS)

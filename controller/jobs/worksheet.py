@@ -8,9 +8,10 @@ from typing import Literal, Self, TypeVar
 from calc.message import Message, RefusedError, say
 from config.document import key_path
 from config.problems import BadInputError, Problem
+from controller.jobs.methods import TITLES
 from controller.jobs.quantities import QUANTITIES
 
-Place = Literal["", "states", "compartments", "cars", "transfer", "total"]
+Place = Literal["", "states", "compartments", "cars", "transfer", "total", "comparison"]
 """Where a part's figures stand in the result. The empty place is its top level."""
 
 LISTS: tuple[Place, ...] = ("states", "compartments", "cars")
@@ -33,7 +34,7 @@ class Part:
 
     place: Place
     title: Message
-    labels: dict[str, str | bool] = field(default_factory=dict)
+    labels: dict[str, str | bool | None] = field(default_factory=dict)
     steps: list[Step] = field(default_factory=list)
     meets_limit: bool | None = None
 
@@ -46,10 +47,13 @@ class Worksheet:
     """All that is shown, saved and printed of one job."""
 
     method: str
-    title: Message
     standard: Message
     parts: list[Part] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
+
+    @property
+    def title(self) -> Message:
+        return TITLES[self.method]
 
     def at(self, place: Place) -> list[Part]:
         return [part for part in self.parts if part.place == place]
@@ -57,7 +61,7 @@ class Worksheet:
     @property
     def outcome(self) -> Part:
         """The part that answers the job's question."""
-        return self.parts[-1]
+        return next(part for part in reversed(self.parts) if part.place != "comparison")
 
     @property
     def meets_limit(self) -> bool | None:
@@ -122,11 +126,11 @@ class Working:
 class Writer:
     """Starts the parts of one worksheet."""
 
-    def __init__(self, method: str, title: Message, standard: Message, clauses: Mapping[str, str]) -> None:
-        self.sheet = Worksheet(method, title, standard)
+    def __init__(self, method: str, standard: Message, clauses: Mapping[str, str]) -> None:
+        self.sheet = Worksheet(method, standard)
         self._clauses = clauses
 
-    def part(self, place: Place, title: Message, **labels: str | bool) -> Working:
+    def part(self, place: Place, title: Message, **labels: str | bool | None) -> Working:
         where = key_path((place, len(self.sheet.at(place)))) if place in LISTS else ""
         self.sheet.parts.append(Part(place, title, labels))
         return Working(self.sheet, self.sheet.parts[-1], self._clauses, where)

@@ -1,0 +1,72 @@
+"""A job that came over HTTP. Its files are its uploads or a site tank's table, never a path on this disk."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from calc.message import say
+from config.document import suggest
+from config.jobs import job_model
+from config.jobs.loader import LoadedJob, load_job
+from config.jobs.tanks import TankJob
+from config.problems import BadInputError, Problem
+from config.site import Site, Tank
+from controller.jobs.comparison import compare
+from controller.jobs.run import run
+from controller.jobs.worksheet import Worksheet
+from controller.protection.snapshot import Snapshot
+
+_TANK_KEYS = {
+    "table",
+    "table_level_unit",
+    "table_volume_unit",
+    "table_error_pct",
+    "group",
+    "viscous",
+    "pressure_slope",
+    "mount_offset_mm",
+    "base_height_mm",
+}
+
+
+def work_out(
+    raw: Mapping[str, Any], uploads: Mapping[str, bytes], tank_id: str | None, plant: Snapshot
+) -> tuple[LoadedJob, Worksheet]:
+    """With a tank, the job takes the keys that it lacks from the site, and is set beside the live figure."""
+    if tank_id is None:
+        loaded = _load(raw, uploads)
+        return loaded, run(loaded)
+    tank = _tank(plant.site, tank_id)
+    loaded = _load(_with_tank_keys(raw, tank), {tank.settings.table: plant.site.files[tank.settings.table]})
+    sheet = run(loaded)
+    expiry: date | None = tank.settings.table_expires
+    if expiry and expiry < plant.time.astimezone(plant.site.time_zone).date():
+        sheet.warnings.append(say("the tank's calibration table expired on {day}", day=expiry.isoformat()))
+    sheet.parts.append(compare(sheet, tank.id, plant.tanks[tank.id].state))
+    return loaded, sheet
+
+
+def _load(raw: Mapping[str, Any], files: Mapping[str, bytes]) -> LoadedJob:
+    def uploaded(name: str) -> bytes:
+        if name not in files:
+            raise BadInputError(Problem(name[:100], "", say("was not sent with the job; upload it")))
+        return files[name]
+
+    return load_job(raw, "", uploaded)
+
+
+def _tank(site: Site, tank_id: str) -> Tank:
+    if tank_id not in site.tanks:
+        reason = say("is not a tank of this site; {cure}", cure=suggest(tank_id, site.tanks))
+        raise BadInputError(Problem("", "tank", reason))
+    return site.tanks[tank_id]
+
+
+def _with_tank_keys(raw: Mapping[str, Any], tank: Tank) -> dict[str, Any]:
+    model = job_model(raw, "")
+    if not issubclass(model, TankJob):
+        raise BadInputError(Problem("", "tank", say("this method does not measure a tank; leave it out")))
+    if raw.keys() & {"table", "table_level_unit", "table_volume_unit"}:
+        raise BadInputError(Problem("", "table", say("the tank brings its own table; leave this out")))
+    known = tank.settings.model_dump(include=_TANK_KEYS) | {"gravity_m_s2": tank.gravity_m_s2}
+    return {**{key: value for key, value in known.items() if key in model.model_fields}, **raw}
