@@ -42,7 +42,9 @@ def simulate(site_file: SitePath) -> None:
             typer.echo("So the service needs a copy of the site file, which keeps its own records.")
         else:
             typer.echo(f"Simulated readings will be recorded in {site.data_dir}.")
-        run = shlex.join([sys.argv[0], "run", str(stand_in.path if stand_in else site.path)])
+        run = shlex.join(
+            [str(Path(sys.argv[0]).absolute()), "run", str(stand_in.path if stand_in else site.path)]
+        )
         typer.echo(
             f'In another terminal:\n  {run}\nType "help" for the commands. Ctrl+C ends the simulation.'
         )
