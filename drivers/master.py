@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter, defaultdict
-from dataclasses import dataclass
 from time import monotonic, sleep
+from typing import NamedTuple
 
 from config.site_file import LineSettings
 from drivers.framing import Frame, Framing, RtuFraming, TcpFraming
@@ -11,7 +11,9 @@ from drivers.port import Port, PortError
 from drivers.requests import Request
 
 # How long after its request a reply is still reckoned with.
-LATE_REPLY_S = 5.0
+_LATE_REPLY_S = 5.0
+# A USB adapter may hold bytes back for 16 ms.
+_LEAST_WAIT_FOR_A_SECOND_REPLY_S = 0.02
 
 _RTU_OVERHEAD = 3
 _GATEWAY_CODES = (10, 11)
@@ -38,12 +40,12 @@ class ExceptionReplyError(Exception):
         self.is_refusal = code in _REFUSAL_CODES
 
 
-@dataclass
-class _Debt:
-    """The requests to one device whose replies may still come, by the way that those replies begin."""
+class _Debt(NamedTuple):
+    """An unanswered request. It is `flushed` once the device has answered a later one."""
 
-    requests: dict[bytes, Request]
+    request: Request
     until_s: float
+    flushed: bool = False
 
 
 class Master:
@@ -61,7 +63,7 @@ class Master:
         # Modbus over serial line, 2.5.1.1: 3.5 characters of 11 bits, and never under 1.75 ms.
         self._gap_s = max(3.5 * max(bits, 11) / settings.baud, 0.00175)
         self._heard_s = -math.inf
-        self._debts: dict[int, _Debt] = {}
+        self._owed: defaultdict[int, dict[bytes, _Debt]] = defaultdict(dict)
         self._reply_time_s: dict[int, float] = {}
 
     def exchange(self, address: int, request: Request) -> tuple[int, ...]:
@@ -71,10 +73,10 @@ class Master:
         unanswered, a read of another length goes first: a device answers in order, and once it has answered
         that one it owes nothing.
         """
-        debt = self._debt(address)
-        if debt and debt.requests.get(request.reply_head, request) != request and not request.values:
+        debt = self._debts(address).get(request.reply_head)
+        if debt and debt.request != request and not (debt.flushed or request.values):
             self._transact(address, request.of_another_length())
-            del debt.requests[request.reply_head]
+            self._owed[address][request.reply_head] = debt._replace(flushed=True)
         pdu = self._transact(address, request)
         if pdu[0] & 0x80:
             raise ExceptionReplyError(pdu[1])
@@ -93,9 +95,10 @@ class Master:
         if received:
             self._count_late(self._framing.split(received)[0])
 
-    def _debt(self, address: int) -> _Debt | None:
-        debt = self._debts.get(address)
-        return debt if debt and monotonic() < debt.until_s else None
+    def _debts(self, address: int) -> dict[bytes, _Debt]:
+        """By the way that the reply would begin."""
+        now_s = monotonic()
+        return {head: debt for head, debt in self._owed[address].items() if now_s < debt.until_s}
 
     def _transact(self, address: int, request: Request) -> bytes:
         self.await_silence()
@@ -106,9 +109,7 @@ class Master:
             if pdu[0] & 0x80 and pdu[1] in _GATEWAY_CODES:
                 raise NoReplyError("timeout")
         except (NoReplyError, PortError):
-            debt = self._debt(address)
-            owed = {**(debt.requests if debt else {}), request.reply_head: request}
-            self._debts[address] = _Debt(owed, monotonic() + LATE_REPLY_S)
+            self._owed[address][request.reply_head] = _Debt(request, monotonic() + _LATE_REPLY_S)
             raise
         return pdu
 
@@ -131,11 +132,12 @@ class Master:
                     and _replies(address, request, frames)
                     and not received.endswith(sent[:-1])
                 ):
-                    if not self._debt(address):
+                    if not self._debts(address):
                         self._reply_time_s[address] = self._heard_s - sent_s
                         break
                     usual_s = self._reply_time_s.get(address, self.timeout_s)
-                    until_s = max(sent_s + 1.5 * usual_s, self._heard_s + reply_s) + self._gap_s
+                    wait_s = max(reply_s, _LEAST_WAIT_FOR_A_SECOND_REPLY_S)
+                    until_s = max(sent_s + 1.5 * usual_s, self._heard_s + wait_s) + self._gap_s
             if left_s <= 0:
                 break
         return frames, noise

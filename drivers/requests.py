@@ -86,7 +86,7 @@ class Request:
 
     def of_another_length(self) -> "Request":
         """A read at the same place, whose reply cannot be taken for this one's."""
-        return replace(self, count=self.count - 1 or 2)
+        return replace(self, start=min(self.start, 0xFFFE), count=self.count - 1 or 2)
 
     def is_answered_by(self, pdu: bytes) -> bool:
         if pdu[0] == self.function | 0x80:

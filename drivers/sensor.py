@@ -21,6 +21,9 @@ _OTHER_PERIOD_S = 1.0
 _OTHER_SLACK_S = 2.5
 # With the longest back-off, a dead device is still tried every 10 s.
 _DEAD_SLACK_S = 1.0
+# After a missed reply, reads that it would fit are held back; a pressure never until it counts as lost.
+_HOLD_S = 2.0
+_OLDEST_HELD_PRESSURE_S = 2.3
 
 
 def gather(maps: Maps) -> list[Maps]:
@@ -75,13 +78,13 @@ class Block:
         keeps_pace = self.kind is Kind.PRESSURE or not sensor.scan_period_s
         self._period_s = sensor.scan_period_s if keeps_pace else _OTHER_PERIOD_S
         self._slack_s = 0 if keeps_pace else _OTHER_SLACK_S
-        self._due_s = due_s
+        self._due_s = self._made_s = due_s
         self.misses = Misses()
         self._replied_s = -math.inf
         self._met_exception = False
 
     def claim(self) -> Claim:
-        due_s = max(self._due_s, self.misses.retry_s, self._station.misses.retry_s)
+        due_s = max(self._due_s, self.misses.retry_s, self._station.misses.retry_s, self._held_until_s())
         has_replied = self._replied_s > -math.inf
         if not self.misses.count:
             doubtful = not (has_replied and self._station.is_answering)
@@ -111,6 +114,20 @@ class Block:
     def report_failure(self) -> None:
         device, now_s = self._station.device.id, monotonic()
         self._sensor.listener.on_readings([Reading(device, quantity, now_s, None) for quantity in self.maps])
+
+    def _held_until_s(self) -> float:
+        """A late reply can come out of order through a gateway, and only waiting tells it from another's.
+
+        The read that missed waits too, or it could hold the others for ever; unless it is a pressure.
+        """
+        head = self._request.reply_head
+        alike = [block for block in self._sensor.blocks if block._request.reply_head == head]
+        if len(alike) < 2:
+            return -math.inf
+        if self.kind is Kind.OTHER:
+            return max(block.misses.last_s for block in alike) + _HOLD_S
+        missed_s = max(block.misses.last_s for block in alike if block is not self)
+        return min(missed_s + _HOLD_S, max(self._replied_s, self._made_s) + _OLDEST_HELD_PRESSURE_S)
 
     def _miss(self) -> None:
         self.misses.add()

@@ -1,6 +1,7 @@
 """A running line with sensors on it."""
 
 import logging
+import time
 
 import pytest
 
@@ -32,6 +33,22 @@ def test_a_device_that_lacks_the_registers_between_is_read_value_by_value(far_en
     _, heard = start_line(values(density_kg_m3=0, temperature_c=3), timeout_ms=100)
     wait_for(lambda: 840 in heard.values["density_kg_m3"] and 20 in heard.values["temperature_c"])
     assert set(heard.values["density_kg_m3"]) == {None, 840}
+
+
+def test_a_reply_that_comes_late_and_alone_is_not_taken_for_another_value(far_end, start_line):
+    slave, withheld = Slave({0: 840, 500: 20}), []
+
+    def answer(request):
+        if not withheld:
+            withheld.append((time.monotonic(), slave(request)))
+            return b""
+        missed_s, late = withheld[0]
+        return late if time.monotonic() < missed_s + 1 and request[5] == 1 else slave(request)
+
+    far_end.answer = answer
+    _, heard = start_line(values(density_kg_m3=0, temperature_c=500), timeout_ms=100)
+    wait_for(lambda: 20 in heard.values["temperature_c"])
+    assert 840 not in heard.values["temperature_c"]
 
 
 def test_a_missed_reply_is_reported_counted_and_retried(far_end, start_line):
