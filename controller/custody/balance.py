@@ -14,7 +14,7 @@ from typing import NamedTuple
 from calc.combined_limits import Share
 from calc.error_limits import limit_pct
 from calc.rounding import round_half_up
-from controller.custody.gauging import Gauging
+from controller.custody.gauging import Gauging, Instant
 from controller.custody.inventories import SHIFT_GRACE, Inventory, sum_of
 from controller.custody.ledger import Entry, Ledger
 from controller.custody.operations import Closing, Kind, Opening
@@ -22,7 +22,6 @@ from controller.protection.snapshot import Snapshot
 
 _INVENTORIES_SEARCHED = 60
 _LIVE = 2**62
-_INSTANT = timedelta(microseconds=1)
 
 
 @dataclass(frozen=True)
@@ -34,8 +33,8 @@ class Account:
 
     product: str
     tank: str | None = None
-    opening_time: datetime | None = None
-    closing_time: datetime | None = None
+    opening_time: Instant | None = None
+    closing_time: Instant | None = None
     opening_t: float | None = None
     receipts_t: float | None = None
     issues_t: float | None = None
@@ -51,8 +50,8 @@ class Account:
 class Balance:
     """A tank that changed its product has an account for each."""
 
-    start: datetime
-    end: datetime
+    start: Instant
+    end: Instant
     tanks: Sequence[Account]
     products: Sequence[Account]
 
@@ -110,7 +109,7 @@ def _operation_mark(entry: Entry[Opening]) -> _Mark:
 
 
 def _last_mark(ledger: Ledger, tank: str, moment: datetime, inventoried: _Mark | None) -> _Mark | None:
-    operated = islice(ledger.standing(Opening, Closing, tank=tank, until=moment + _INSTANT), 1)
+    operated = islice(ledger.standing(Opening, Closing, tank=tank, until=moment + timedelta.resolution), 1)
     return max(filter(None, [inventoried, *map(_operation_mark, operated)]), default=None)
 
 

@@ -3,7 +3,7 @@
 import calendar
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from calc.message import RefusedError, say
 from calc.rounding import round_half_up
@@ -24,6 +24,7 @@ _NOTICE_DAYS: dict[CheckKind, int] = {"tape": 14, "base_height": 30, "table": 90
 class TapeCheck(Body):
     """SIMON-3M method, clause 14. `difference_mm` is the gauge's level less the tape's."""
 
+    kind: ClassVar[CheckKind] = "tape"
     gauging: Gauging
     tape_level_mm: float
     tolerance_mm: float
@@ -55,6 +56,7 @@ class Commission(Body):
 class BaseHeightCheck(Body):
     """ГОСТ 8.346, 9.1.14, as amended. `certified_mm` is the base height in the tank's verification record."""
 
+    kind: ClassVar[CheckKind] = "base_height"
     gauging: Gauging
     heights_mm: tuple[float, float]
     certified_mm: float
@@ -92,6 +94,7 @@ class BaseHeightCheck(Body):
 class TableCheck(Body):
     """Sealed by the service when it first sees a table's last valid day, and again when that day is past."""
 
+    kind: ClassVar[CheckKind] = "table"
     expires: date
     passed: bool
 

@@ -44,6 +44,7 @@ class Custody:
         # Read now: an upgrade may replace the files under a running service.
         self.software = running_software()
         self._plant, self._journal, self._clock = plant, journal, clock
+        self._reminded = dict.fromkeys(plant.site.tanks, 0)
         self._lock = Lock()
         self._reviewed: tuple[Site, int] | None = None
         self._review_due_s = -math.inf
@@ -59,6 +60,11 @@ class Custody:
     def __exit__(self, *_: object) -> None:
         self._stopping.set()
         self._thread.join(_TICK_S)
+
+    @property
+    def checks_waiting(self) -> int:
+        """How many have failed, are overdue or fall due soon. It does not wait for the database."""
+        return sum(self._reminded.values())
 
     def ledger(self) -> Ledger:
         return Ledger(self._journal)
@@ -79,7 +85,7 @@ class Custody:
     def close_operation(self, number: int, waybill: Waybill, who: str) -> Operation:
         with self._turn() as ledger:
             operation = ledger.operation(number)
-            opening, tank = operation.opening, operation.opening.body.before.tank
+            opening, tank = operation.opening, operation.latest.before.tank
             if not operation.is_open:
                 raise ConflictError(say("This operation is closed or voided already"))
             if tank not in self._plant.site.tanks:
@@ -88,6 +94,10 @@ class Custody:
             sealed = self._seal(closing, tank, who)
             self._tell_operation(tank, None)
             return Operation(opening, sealed)
+
+    def glance(self, tank: str) -> Gauging:
+        """As it would be sealed now, for a preview."""
+        return Gauging.take(self._plant.snapshot(), tank, revision="")
 
     def take_inventory(self, who: str) -> Entry[Inventory]:
         with self._turn():
@@ -208,6 +218,7 @@ class Custody:
         self._tell_operation(tank, operation.latest.kind if operation else None)
         reminders = ledger.reminders(self._plant.site, self._clock.now(), [tank])
         self._plant.set_check_due(tank, any(reminder.raises_flag for reminder in reminders))
+        self._reminded[tank] = sum(reminder.status in ("soon", "overdue", "failed") for reminder in reminders)
 
     def _tell_operation(self, tank: str, kind: Kind | None) -> None:
         self._plant.set_receipt_open(tank, kind == "receipt")

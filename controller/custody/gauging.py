@@ -2,9 +2,9 @@
 
 import hashlib
 from datetime import datetime
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, PlainSerializer
 
 from calc import simon
 from calc.message import say
@@ -15,6 +15,8 @@ from controller.protection.permit import ConflictError
 from controller.protection.snapshot import Snapshot
 
 Caution = Literal["not_settled", "dead_cavity"]
+Instant = Annotated[datetime, PlainSerializer(datetime.isoformat, str, when_used="json")]
+"""Written with its offset in figures, where pydantic would write "Z"."""
 
 
 class Body(BaseModel):
@@ -28,7 +30,7 @@ class Gauging(Body):
 
     tank: str
     product: str
-    time: datetime
+    time: Instant
     quality: Quality
     flags: tuple[Flag, ...]
     cautions: tuple[Caution, ...]
@@ -48,6 +50,7 @@ class Gauging(Body):
     still_s: int
     settling_time_s: float
     inputs: Inputs
+    mount: simon.SensorMount
     revision: str
     setup: str
     software: Software
@@ -67,6 +70,11 @@ class Gauging(Body):
             software=running_software(),
             **figures(snapshot.site, tank, view.state, int(view.still_s)),
         )
+
+    @property
+    def state(self) -> TankState:
+        values = (self.level_mm, self.water_level_mm, self.density_kg_m3, self.temperature_c)
+        return TankState(self.inputs, self.flags, *values, stock=None if self.mass_t is None else self.stock)
 
     @property
     def stock(self) -> simon.Stock:
@@ -120,6 +128,7 @@ def figures(site: Site, tank: str, state: TankState, still_s: int) -> dict[str, 
         "budget": stock and stock.budget,
         "standardised": state.standardised,
         "settling_time_s": settling_time_s,
+        "mount": site.tanks[tank].mount,
     }
 
 

@@ -7,14 +7,14 @@ from datetime import UTC, datetime, timedelta
 from calc.combined_limits import Share, sum_limit_pct
 from calc.rounding import round_half_up
 from config.site import Site
-from controller.custody.gauging import Body, Gauging
+from controller.custody.gauging import Body, Gauging, Instant
 
 SHIFT_GRACE = timedelta(minutes=15)
 """How late a shift's inventory may be. After that the tanks no longer say what they held at its end."""
 
 
 @dataclass(frozen=True)
-class ProductTotal:
+class ProductStock:
     """Unknown if any of the product's tanks is."""
 
     product: str
@@ -27,11 +27,11 @@ class ProductTotal:
 class Inventory(Body):
     """`shift_end` is `None` for one that a person asked for."""
 
-    shift_end: datetime | None
+    shift_end: Instant | None
     tanks: tuple[Gauging, ...]
 
     @property
-    def products(self) -> list[ProductTotal]:
+    def products(self) -> list[ProductStock]:
         names = dict.fromkeys(tank.product for tank in self.tanks)
         return [_total(name, [tank for tank in self.tanks if tank.product == name]) for name in names]
 
@@ -62,10 +62,10 @@ def shift_start(site: Site, end: datetime) -> datetime:
     return last_shift_end(site, end - timedelta(seconds=1)) or end - timedelta(days=1)
 
 
-def _total(product: str, tanks: list[Gauging]) -> ProductTotal:
+def _total(product: str, tanks: list[Gauging]) -> ProductStock:
     mass_t = sum_of(tank.mass_t for tank in tanks)
     shares = [Share(tank.mass_t or 0, tank.mass_error_pct or 0) for tank in tanks]
-    return ProductTotal(
+    return ProductStock(
         product=product,
         volume_m3=sum_of(tank.volume_m3 for tank in tanks),
         mass_t=mass_t,

@@ -45,7 +45,6 @@ CHECKS: Mapping[CheckKind, type[Check]] = {
 }
 VOIDED = "record_voided"
 FIRST_RUN = "checks_started"
-MOVEMENT = "movement"
 
 _PAGE_SIZES = (2, 200)
 

@@ -1,9 +1,26 @@
 """What a record's flags and kinds mean, in words for the panel and the acts."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 
 from calc.message import Message, say
+from controller.custody.gauging import Gauging
+
+KIND_TEXTS: Mapping[str, Message] = {
+    "receipt": say("Receipt"),
+    "issue": say("Issue"),
+    "tape": say("Level against a tape"),
+    "base_height": say("Base height check"),
+    "table": say("Validity of the table"),
+}
+
+STATUS_TEXTS: Mapping[str, Message] = {
+    "ok": say("In date"),
+    "soon": say("Due soon"),
+    "overdue": say("Overdue"),
+    "failed": say("Not passed"),
+    "unknown": say("No expiry date is set"),
+}
 
 FLAG_TEXTS: Mapping[str, Message] = {
     "starting": say("the sensors have not been read yet"),
@@ -27,5 +44,26 @@ FLAG_TEXTS: Mapping[str, Message] = {
 
 def flags_text(flags: Iterable[str]) -> Message:
     """One or more of them, in one sentence."""
-    texts = (FLAG_TEXTS[flag] for flag in flags)
+    return joined(FLAG_TEXTS[flag] for flag in flags)
+
+
+def joined(texts: Iterable[Message]) -> Message:
     return reduce(lambda first, rest: say("{first}; {rest}", first=first, rest=rest), texts)
+
+
+def remarks(flags: Iterable[str], gaugings: Sequence[Gauging]) -> list[Message]:
+    """One for each flag. Of these states, the one that had least time to settle gives its figures."""
+    return [_unsettled(gaugings) if flag == "not_settled" else FLAG_TEXTS[flag] for flag in flags]
+
+
+def verdict_text(explained: bool) -> Message:
+    return say("within the measurement's error") if explained else say("beyond the measurement's error")
+
+
+def _unsettled(gaugings: Sequence[Gauging]) -> Message:
+    worst = min(gaugings, key=lambda gauging: gauging.still_s - gauging.settling_time_s)
+    return say(
+        "the level had not settled: still for {still:.1f} min of the {needed:.1f} min required",
+        still=worst.still_s // 6 / 10,
+        needed=worst.settling_time_s / 60,
+    )

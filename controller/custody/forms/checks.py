@@ -1,0 +1,136 @@
+"""The acts of a tank's periodic checks."""
+
+from dataclasses import replace
+
+from calc.message import say
+from controller.custody.checks import BASE_HEIGHT_LIMIT_PCT, BaseHeightCheck, TableCheck, TapeCheck
+from controller.custody.forms.press import Press, remarks_section
+from controller.custody.ledger import Check, Entry
+from controller.custody.wording import remarks
+from controller.documents.model import Document, Fields, Notes, Number, Paragraph, Signatures, Table
+
+_BLANK = "_" * 24
+
+
+def check_act(press: Press, entry: Entry[Check]) -> Document:
+    match entry.body:
+        case TapeCheck() as check:
+            return _tape_act(press, entry, check)
+        case BaseHeightCheck() as check:
+            return _base_height_act(press, entry, check)
+        case TableCheck() as check:
+            return _table_note(press, entry, check)
+
+
+def _tape_act(press: Press, entry: Entry[Check], check: TapeCheck) -> Document:
+    gauging = check.gauging
+    subject = (
+        (say("Tank and product"), f"{gauging.tank} · {gauging.product}"),
+        (say("Time of measurement"), press.local(gauging.time)),
+        (say("Tape of accuracy class 2, No."), None),
+    )
+    headings = (
+        say("Level by the system, mm"),
+        say("Level by the tape, mm"),
+        say("System less tape, mm"),
+        say("The site's tolerance, mm"),
+    )
+    row = (
+        Number(gauging.level_mm, 1),
+        Number(check.tape_level_mm, 1),
+        Number(check.difference_mm, 1, "+"),
+        Number(check.tolerance_mm, 1, "±"),
+    )
+    verdict = (
+        say("the level is measured within the tolerance")
+        if check.passed
+        else say("the level is outside the tolerance; find the cause and check again")
+    )
+    return press.document(
+        say("Act of a level check against a tape No. {number}", number=entry.id),
+        [
+            Fields(subject),
+            Table(headings, [row]),
+            Fields([(say("Conclusion"), verdict)], prominent=True),
+            *remarks_section(remarks(gauging.cautions, [gauging])),
+            Signatures([(say("Measured by"), entry.record.who), (say("Checked by"), None)]),
+        ],
+        subtitle=say("SIMON-3M method, clause 14"),
+        record=entry.record,
+        void=entry.void,
+        gaugings=[gauging],
+    )
+
+
+def _base_height_act(press: Press, entry: Entry[Check], check: BaseHeightCheck) -> Document:
+    """ГОСТ 8.346, annex М, with amendment 1."""
+    gauging, commission = check.gauging, check.commission
+    air_c = commission.air_temperature_c
+    preamble = say(
+        "A commission appointed by order {order} of {owner}, with {chair} in the chair and the members "
+        "{members}, measured the base height of tank No. {tank}, of type {tank_type}, by ГОСТ 8.346 at an "
+        "air temperature of {air} °C. The results are in the table.",
+        order=commission.order or _BLANK,
+        owner=press.site.settings.site.name,
+        chair=commission.chair or _BLANK,
+        members=", ".join(commission.members) or _BLANK,
+        tank=gauging.tank,
+        tank_type=commission.tank_type or _BLANK,
+        air="______" if air_c is None else air_c,
+    )
+    headings = (
+        say("Base height, the mean of two measurements (Hб)к, mm"),
+        say("Base height at the tank's verification (Hб)п, mm"),
+        say("Level of liquid in the tank, mm"),
+    )
+    level = Number(gauging.level_mm, 0) if gauging.quality == "good" else None
+    first_mm, second_mm = check.heights_mm
+    working = (
+        (say("First measurement, mm"), Number(first_mm, 1)),
+        (say("Second measurement, mm"), Number(second_mm, 1)),
+        (say("Change δб = ((Hб)к − (Hб)п)/(Hб)п·100, %"), Number(check.change_pct, 3, "+")),
+        (say("Change allowed, %"), Number(BASE_HEIGHT_LIMIT_PCT, 1, "±")),
+    )
+    verdict = (
+        say("an extraordinary verification of the tank is not required")
+        if check.passed
+        else say("an extraordinary verification of the tank is required")
+    )
+    notes = [
+        say("The commission must include a specialist trained in the verification and calibration of tanks.")
+    ]
+    if not check.passed:
+        notes.append(
+            say("Empty the tank and measure again; if the change stays, remove its cause (9.1.14.3).")
+        )
+    members = [(say("Member of the commission"), name) for name in commission.members or (None, None)]
+    document = press.document(
+        say("Act of measurement of the tank's base height No. {number}", number=entry.id),
+        [
+            Fields([(say("Date of the act"), press.local(entry.record.time).date())]),
+            Paragraph(preamble),
+            Table(
+                headings, [(Number(check.mean_mm, 1), Number(check.certified_mm, 1), level)], numbered=True
+            ),
+            Fields(working),
+            Fields([(say("Conclusion"), verdict)], prominent=True),
+            Notes(notes),
+            Signatures([(say("Chair of the commission"), commission.chair), *members]),
+        ],
+        subtitle=say("ГОСТ 8.346, 9.1.14 and annex М"),
+        record=entry.record,
+        void=entry.void,
+        gaugings=[gauging],
+    )
+    return replace(document, approver=say("Head of the enterprise that owns the tank"))
+
+
+def _table_note(press: Press, entry: Entry[Check], check: TableCheck) -> Document:
+    rows = (
+        (say("Tank"), entry.record.tank),
+        (say("Noted on"), press.local(entry.record.time)),
+        (say("The table is valid through"), check.expires),
+        (say("Conclusion"), say("the table was in date") if check.passed else say("the table had expired")),
+    )
+    title = say("Note of the calibration table's validity No. {number}", number=entry.id)
+    return press.document(title, [Fields(rows)], subtitle=None, record=entry.record)

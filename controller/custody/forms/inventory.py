@@ -1,0 +1,90 @@
+"""The act of an inventory."""
+
+from dataclasses import replace
+
+from calc.message import Message, say
+from controller.custody.forms.press import Press, remarks_section
+from controller.custody.gauging import Gauging
+from controller.custody.inventories import Inventory, ProductStock
+from controller.custody.ledger import Entry
+from controller.custody.wording import joined, remarks
+from controller.documents.model import Cell, Document, Fields, Number, Signatures, Table, Text
+
+ESTIMATE_NOTE = say("≈ marks figures that are estimated and not measured")
+
+_HEADINGS = (
+    say("Tank"),
+    say("Product"),
+    say("Liquid level H, mm"),
+    say("Bottom water level Hв, mm"),
+    say("Product temperature T, °C"),
+    say("Product density ρ, kg/m³"),
+    say("Product volume V, m³"),
+    say("Density at 15 °C, kg/m³"),
+    say("Volume at 15 °C, m³"),
+    say("Product mass m, t"),
+    say("Error limit of the mass δm, %"),
+)
+
+
+def inventory_act(press: Press, entry: Entry[Inventory]) -> Document:
+    inventory, record = entry.body, entry.record
+    occasion: list[tuple[Text, Cell]] = [(say("Time of measurement"), press.local(record.time))]
+    if inventory.shift_end:
+        occasion.append((say("End of the shift"), press.local(inventory.shift_end)))
+    else:
+        occasion.append((say("Recorded by"), record.who))
+    notes = [_remark(tank) for tank in inventory.tanks if tank.flags or tank.cautions]
+    if any(tank.quality == "estimated" for tank in inventory.tanks):
+        notes.append(ESTIMATE_NOTE)
+    document = press.document(
+        say("Act of inventory of products No. {number}", number=entry.id),
+        [
+            Fields(occasion),
+            Table(_HEADINGS, list(map(_row, inventory.tanks)), list(map(_total, inventory.products))),
+            *remarks_section(notes),
+            Signatures([(say("Measured by"), record.who), (say("Checked by"), None)]),
+        ],
+        record=record,
+        void=entry.void,
+        gaugings=inventory.tanks,
+    )
+    return replace(document, landscape=True)
+
+
+def marked(name: str, estimated: bool) -> str:
+    return f"{name} ≈" if estimated else name
+
+
+def _row(tank: Gauging) -> list[Cell]:
+    at_15 = tank.standardised
+    return [
+        marked(tank.tank, tank.quality == "estimated"),
+        tank.product,
+        Number(tank.level_mm, 1),
+        Number(tank.water_level_mm, 1),
+        Number(tank.temperature_c, 1),
+        Number(tank.density_kg_m3, 2),
+        Number(tank.volume_m3, 3),
+        Number(at_15.density_15_kg_m3 if at_15 else None, 2),
+        Number(at_15.volume_15_m3 if at_15 else None, 3),
+        Number(tank.mass_t, 3),
+        Number(tank.mass_error_pct, 2, "±"),
+    ]
+
+
+def _total(total: ProductStock) -> list[Cell]:
+    return [
+        say("In all"),
+        marked(total.product, total.estimated),
+        *[""] * 4,
+        Number(total.volume_m3, 3),
+        *[""] * 2,
+        Number(total.mass_t, 3),
+        Number(total.mass_error_pct, 2, "±"),
+    ]
+
+
+def _remark(tank: Gauging) -> Message:
+    said = joined(remarks([*tank.flags, *tank.cautions], [tank]))
+    return say("tank {tank}: {remarks}", tank=tank.tank, remarks=said)

@@ -1,0 +1,57 @@
+// What the screens for opening and closing an operation share: the tank now, and what would be recorded.
+
+import { send, tankPath } from "./api.js";
+import { el, redraw } from "./dom.js";
+import { _, number } from "./i18n.js";
+import { onLive } from "./live.js";
+
+const REFRESH_MS = 1000;
+
+export const desk = document.getElementById("desk").dataset;
+
+export function note(text, look = "") {
+  return el("p", { class: `note ${look}` }, text);
+}
+
+/** The answer, or else `{ refusal }`: a screen that only watches never asks for a login. */
+export function look(rest) {
+  return send("GET", tankPath(desk.tank, rest)).catch((error) => ({ refusal: error.message }));
+}
+
+/** Calls `show` with each outcome, or with nothing while there is none. */
+export async function watch(show) {
+  for (;;) {
+    if (!document.hidden) {
+      const { operation, refusal, outcome } = await look(`/operation-preview?kind=${desk.kind}`);
+      // Somebody else opened or closed one. A press of this screen's own button leads on by itself.
+      const stale = operation !== undefined && String(operation ?? "") !== (desk.operation ?? "");
+      if (stale && !desk.leaving) return location.reload();
+      const notes = refusal ? [[refusal, "danger"]] : outcome.remarks.map((remark) => [remark, "warning"]);
+      redraw(document.getElementById("remarks"), notes, () => notes.map((pair) => note(...pair)));
+      await show(outcome);
+    }
+    await new Promise((resolve) => setTimeout(resolve, REFRESH_MS));
+  }
+}
+
+/** Send a change, and go to the address that `next` makes of the answer. */
+export async function proceed(request, next) {
+  desk.leaving = "yes";
+  try {
+    location.assign(next(await request()));
+  } catch (error) {
+    delete desk.leaving;
+    throw error;
+  }
+}
+
+onLive(({ tanks }) => {
+  const tank = tanks.find(({ id }) => id === desk.tank);
+  const shown = (value, decimals) => (tank.quality === "estimated" && value != null ? "≈" : "") + number(value, decimals);
+  const facts = [
+    [_("Level now, mm"), shown(tank.level_mm, 1)],
+    [_("Mass now, t"), shown(tank.mass_t, 3)],
+  ];
+  if (desk.kind === "receipt") facts.push([_("Room under H0.9, t"), shown(tank.room_to_warn?.mass_t, 3)]);
+  redraw(document.getElementById("now"), facts, () => facts.map(([name, value]) => [el("dt", {}, name), el("dd", {}, value)]));
+});

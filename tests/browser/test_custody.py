@@ -1,0 +1,117 @@
+import re
+import subprocess
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import PANEL, PHONE, layout_faults, log_in
+from tests.support.needs import program
+
+# The rows that annex В of the SIMON-3M method quotes, with a bottom and a top.
+ANNEX_TABLE = """level_mm,volume_m3,capacity_m3_mm,error_pct
+0,0,,
+40,0.404,0.011,
+700,16.482,0.033,0.20
+2210,74.206,0.037,0.12
+3000,100,,0.12
+"""
+
+
+def printed(page, folder):
+    """The text of each sheet that the printer would give."""
+    page.pdf(path=folder / "act.pdf", prefer_css_page_size=True)
+    convert = [program("pdftotext"), "-layout", folder / "act.pdf", "-"]
+    return subprocess.run(convert, capture_output=True, text=True, check=True).stdout.split("\f")[:-1]
+
+
+def test_annex_v_through_the_simulator_prints_its_act_on_one_sheet(make_rig, open_page, tmp_path):
+    rig = make_rig(files={"table.csv": ANNEX_TABLE}, site={"settling_time_s": 0}, tank={"product": "ДТ-А-К3"})
+    rig.set("1", level_mm=700, water_mm=40, density_kg_m3=826.5, temperature_c=15.2)
+    service = rig.run()
+    service.wait_tank("1", mass_t=13.287)
+    page = open_page(f"{service.url}/operations", language="ru")
+    page.get_by_role("link", name="Приём").click()
+    page.get_by_label("Номер накладной").fill("000123")
+    page.get_by_label("Масса по накладной").fill("47,6")
+    expect(page.locator("#outlook")).to_contain_text("допустимо")
+    page.get_by_role("button", name="Начать приём").click()
+    log_in(page, "operator")
+    expect(page.locator("#moved")).to_have_text("движения не было")
+
+    rig.set("1", level_mm=2210, density_kg_m3=824.5, temperature_c=22.2)
+    expect(page.locator("#moved")).to_have_text("+47,566 т ±0,23 %")
+    page.get_by_role("button", name="Завершить приём").click()
+    page.get_by_role("dialog").get_by_role("button", name="Завершить приём").click()
+    expect(page.locator("#paper h1")).to_contain_text("Акт приёма")
+
+    (sheet,) = printed(page, tmp_path)
+    assert "47,566 т ±0,23 %" in sheet
+    assert re.search(r"13,287 +60,853", sheet)
+    assert re.search(r"-0,034\s.*в пределах погрешности", sheet, re.DOTALL)
+    assert "Аннулировать" not in sheet
+    assert rig.command("verify", rig.path).returncode == 0
+
+
+def test_a_small_issue_is_warned_of_and_a_mistake_is_voided(web, open_page):
+    page = open_page(f"{web.url}operations/tanks/1?kind=issue", role="operator")
+    page.get_by_label("Planned amount").fill("20")
+    expect(page.locator("#outlook")).to_have_text("The tank holds less than that")
+    page.get_by_label("Given in").select_option("l")
+    expect(page.locator("#outlook .warning")).to_contain_text("the method allows ±0.65 %")
+    page.get_by_role("button", name="Start the issue").click()
+    page.locator("#ask-void").click()
+    page.get_by_label("Reason for voiding").fill("wrong tank")
+    page.get_by_label("Reason for voiding").press("Enter")
+    expect(page.get_by_role("button", name="Start the receipt")).to_be_visible()
+    assert web.get("/api/v1/operations")[0]["void"]["reason"] == "wrong tank"
+
+
+def test_checks_and_an_inventory_each_lead_to_their_act(web, open_page):
+    page = open_page(f"{web.url}records/checks", role="engineer")
+    page.locator("[data-check=base_height]").click()
+    for name, text in {
+        "first_mm": "3004",
+        "second_mm": "3005",
+        "certified_mm": "3000",
+        "members": "A, B",
+    }.items():
+        page.locator(f"[name={name}]").fill(text)
+    page.locator("#base_height .primary").click()
+    expect(page.locator("#paper")).to_contain_text("verification of the tank is required")
+    page.get_by_role("link", name="Go back").click()
+    page.locator("[data-check=tape]").click()
+    page.get_by_label("Level by the tape").fill("1001,5")
+    page.locator("#tape .primary").click()
+    expect(page.locator("#paper")).to_contain_text("within the tolerance")
+    page.goto("/records")
+    page.get_by_role("button", name="Take an inventory").click()
+    expect(page.locator("#paper .totals")).to_contain_text("8.400")
+    page.goto("/records/export")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save the file").click()
+    assert "1000.0" in download.value.path().read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("size", [PANEL, PHONE])
+def test_every_screen_fits_in_russian(make_web, open_page, size):
+    web = make_web(tanks=2, product="<b>ДТ</b>")
+    opened = {
+        "kind": "receipt",
+        "counterparty": "ООО «Очень длинное название поставщика»",
+        "waybill_mass_t": 5,
+    }
+    number = web.post("/api/v1/tanks/1/operations", opened, role="operator").json()["id"]
+    for path in (f"operations/{number}/close", "inventories"):
+        web.post(f"/api/v1/{path}", role="operator").raise_for_status()
+    web.post("/api/v1/tanks/1/operations", opened, role="operator").raise_for_status()
+    page = open_page(f"{web.url}operations", language="ru", size=size)
+    expect(page.locator(".desks")).to_contain_text("<b>ДТ</b>")
+    records = ("", "/balance", "/movements", "/checks", "/export", "/report", f"/{number}")
+    for path in (
+        "/operations",
+        "/operations/tanks/1",
+        "/operations/tanks/2",
+        *(f"/records{r}" for r in records),
+    ):
+        assert page.goto(path).ok
+        assert layout_faults(page) == [], path

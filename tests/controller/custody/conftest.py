@@ -1,0 +1,83 @@
+"""Custody on a bench: each tank holds 10 litres a millimetre at 840 kg/m³, so 100 mm is 0.84 t."""
+
+import pytest
+
+from config.site_loader import load_site
+from controller.custody import Custody
+from controller.custody.balance import draw_balance
+from controller.custody.operations import Waybill
+from controller.records.journal import Journal
+from tests.support.web import bench_with
+
+
+class Depot:
+    def __init__(self, bench):
+        self.bench, self.clock = bench, bench.clock
+        bench.site.data_dir.mkdir(exist_ok=True)
+        self.start()
+
+    def start(self):
+        self.journal = Journal(self.bench.plant, self.bench.events, self.clock)
+        self.custody = Custody(self.bench.plant, self.journal, self.clock)
+        self.wait(1)
+
+    def restart(self, after_s=0):
+        self.journal.close()
+        self.clock.advance(after_s)
+        self.bench.restart()
+        self.start()
+
+    def wait(self, seconds):
+        """In one step, with the sensors read at its end."""
+        self.clock.advance(seconds)
+        self.bench.scan()
+        self.journal.tick()
+        self.custody.tick()
+
+    def put(self, level_mm, tank="1", settle_s=601):
+        self.bench.tanks[tank].level_mm = level_mm
+        self.wait(61)
+        self.wait(settle_s)
+
+    def edit_site(self, old, new):
+        path = self.bench.site.path
+        path.write_text(path.read_text().replace(old, new, 1))
+        self.bench.site = load_site(path)
+        self.bench.plant.configure(self.bench.site)
+        self.wait(1)
+
+    def open(self, kind, tank="1", **waybill):
+        return self.custody.open_operation(tank, kind, Waybill(**waybill), "Ivanov").id
+
+    def close(self, number, **waybill):
+        return self.custody.close_operation(number, Waybill(**waybill), "Petrov").closing.body
+
+    def move(self, kind, start_mm, end_mm, tank="1", **waybill):
+        self.put(start_mm, tank)
+        number = self.open(kind, tank, **waybill)
+        self.put(end_mm, tank)
+        return self.close(number)
+
+    def balance(self, start, end=None):
+        snapshot = self.bench.plant.snapshot()
+        return draw_balance(self.custody.ledger(), snapshot, start, end or snapshot.time)
+
+    def reminder(self, kind, tank="1"):
+        reminders = self.custody.ledger().reminders(self.bench.site, self.clock.now(), [tank])
+        return next(reminder for reminder in reminders if reminder.kind == kind)
+
+    def is_check_due(self, tank="1"):
+        return "check_due" in self.bench.view(tank).state.flags
+
+
+@pytest.fixture
+def make_depot(tmp_path):
+    made = []
+    yield lambda **keys: made.append(Depot(bench_with(tmp_path, **keys))) or made[-1]
+    for depot in made:
+        depot.journal.close()
+
+
+@pytest.fixture
+def depot(make_depot):
+    return make_depot()

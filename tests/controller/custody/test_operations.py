@@ -1,0 +1,215 @@
+import math
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
+
+import pytest
+
+from controller.custody import Custody
+from controller.custody.ledger import NoSuchRecordError
+from controller.custody.movements import read_movements
+from controller.custody.operations import Opening, Waybill
+from controller.custody.wording import remarks
+from controller.protection.permit import ConflictError
+from controller.records.database import FILE_NAME, StorageError
+from controller.records.journal import Journal
+from tests.support.running import wait_for
+from tests.support.web import bench_with
+
+
+def own_error_t(level_mm):
+    """√(A² + B²) of a bench tank in tonnes: δK, 1 mm, 0.5 kg/m³, and β = 0.00084 with 0.2 °C."""
+    return level_mm * 0.0084 * math.hypot(0.25, 100 / level_mm, 50 / 840, 2**0.5 * 0.084 * 0.2) / 100
+
+
+def test_a_receipt_has_its_mass_and_the_limit_of_formula_9(depot):
+    closed = depot.move("receipt", 500, 2000)
+    assert (closed.before.mass_t, closed.after.mass_t, closed.mass_t, closed.change_t) == (
+        4.2,
+        16.8,
+        12.6,
+        12.6,
+    )
+    expected = 1.1 * math.hypot(own_error_t(500) / 0.126, own_error_t(2000) / 0.126, 0.05)
+    assert closed.mass_error_pct == pytest.approx(expected)
+    assert closed.flags == ()
+
+
+def test_an_issue_has_a_negative_change(depot):
+    closed = depot.move("issue", 2000, 500)
+    assert (closed.mass_t, closed.change_t, closed.flags) == (12.6, -12.6, ())
+
+
+def test_when_nothing_moved_there_is_no_relative_error(depot):
+    closed = depot.move("receipt", 1000, 1000, mass_t=5)
+    assert (closed.mass_t, closed.mass_error_pct) == (0, None)
+    assert (closed.comparison.difference_t, closed.comparison.explained) == (-5, False)
+
+
+@pytest.mark.parametrize(
+    ("kind", "start_mm", "end_mm", "flags"),
+    [
+        ("receipt", 2000, 500, {"wrong_direction"}),
+        ("issue", 500, 2000, {"wrong_direction"}),
+        ("issue", 2000, 1800, {"over_limit"}),
+        ("issue", 2000, 1950, {"over_limit", "outside_method"}),
+        ("receipt", 300, 2000, {"dead_cavity"}),
+        ("receipt", 100, 2000, {"below_range", "dead_cavity", "outside_method"}),
+        ("issue", 2000, 100, {"below_range", "dead_cavity", "outside_method"}),
+    ],
+)
+def test_what_is_doubtful_is_flagged_and_not_refused(make_depot, kind, start_mm, end_mm, flags):
+    assert set(make_depot(dead_cavity_mm=400).move(kind, start_mm, end_mm).flags) == flags
+
+
+def test_a_level_that_has_not_settled_is_flagged_with_the_times(depot):
+    depot.put(500)
+    number = depot.open("receipt")
+    depot.put(2000, settle_s=150)
+    closed = depot.close(number)
+    assert closed.flags == ("not_settled",)
+    assert "2.5 min of the 10.0 min" in str(remarks(closed.flags, [closed.before, closed.after])[0])
+
+
+@pytest.mark.parametrize(("tank", "flags"), [("1", ("settings_changed",)), ("2", ())])
+def test_only_a_change_of_its_own_settings_flags_an_operation(make_depot, tank, flags):
+    depot = make_depot(tanks=2)
+    depot.put(500, tank)
+    number = depot.open("receipt", tank)
+    depot.edit_site("mount_offset_mm = 60", "mount_offset_mm = 62")
+    depot.put(2000, tank)
+    closed = depot.close(number)
+    assert closed.flags == flags
+    assert closed.before.revision != closed.after.revision
+
+
+def test_a_failed_check_flags_an_operation(depot):
+    depot.custody.check_tape("1", 1010, "Ivanov")
+    assert depot.move("receipt", 500, 2000).flags == ("check_due",)
+
+
+@pytest.mark.parametrize(
+    ("says", "reason"),
+    [
+        ({"pressure_mbar": None}, "no pressure reading"),
+        ({"density_kg_m3": None}, "no density reading"),
+        ({"water_level_mm": None}, "no water reading"),
+        ({"water_level_mm": 45}, "water is too deep"),
+        ({"pressure_mbar": 230}, "above the measuring range"),
+    ],
+)
+def test_a_state_that_is_not_good_neither_opens_nor_closes(make_depot, says, reason):
+    depot = make_depot(tanks=2)
+    number = depot.open("receipt")
+    for truth in depot.bench.tanks.values():
+        truth.says = says
+    depot.wait(20)
+    with pytest.raises(ConflictError, match=reason):
+        depot.close(number)
+    with pytest.raises(ConflictError, match=reason):
+        depot.open("receipt", "2")
+    depot.bench.tanks["1"].says = {}
+    depot.wait(1)
+    assert depot.close(number).mass_t == 0
+
+
+def test_an_empty_tank_neither_starts_an_issue_nor_ends_a_receipt(depot):
+    depot.put(100)
+    with pytest.raises(ConflictError, match="below the measuring range"):
+        depot.open("issue")
+    number = depot.open("receipt")
+    with pytest.raises(ConflictError, match="below the measuring range"):
+        depot.close(number)
+
+
+@pytest.mark.parametrize(
+    ("waybill_t", "difference_t", "explained"), [(12.65, -0.05, True), (12.5, 0.1, False)]
+)
+def test_the_waybill_is_compared_with_the_error_of_0_052_t(depot, waybill_t, difference_t, explained):
+    comparison = depot.move("issue", 2000, 500, mass_t=waybill_t).comparison
+    assert (comparison.difference_t, comparison.explained) == (difference_t, explained)
+
+
+def test_movement_the_wrong_way_never_agrees_with_the_waybill(depot):
+    assert not depot.move("receipt", 2000, 500, mass_t=12.6).comparison.explained
+
+
+def test_the_closing_adds_to_the_waybill(depot):
+    number = depot.open("receipt", number="A-1", mass_t=1)
+    assert depot.close(number, mass_t=2).waybill == Waybill(number="A-1", mass_t=2)
+
+
+def test_of_many_who_open_at_once_one_succeeds(depot):
+    def attempt(_):
+        with suppress(ConflictError):
+            return depot.open("receipt")
+
+    with ThreadPoolExecutor(6) as pool:
+        assert len(list(filter(None, pool.map(attempt, range(6))))) == 1
+
+
+def test_an_operation_is_closed_once_and_voided_once(depot):
+    number = depot.open("receipt")
+    depot.close(number)
+    with pytest.raises(ConflictError):
+        depot.close(number)
+    depot.custody.void(number, [Opening], "wrong tank", "Ivanov")
+    with pytest.raises(ConflictError):
+        depot.custody.void(number, [Opening], "again", "Ivanov")
+    operation = depot.custody.ledger().operation(number)
+    assert operation.closing
+    assert operation.opening.void.body["reason"] == "wrong tank"
+
+
+def test_voiding_an_open_operation_frees_the_tank(depot):
+    number = depot.open("receipt")
+    depot.custody.void(number, [Opening], "wrong kind", "Ivanov")
+    with pytest.raises(ConflictError):
+        depot.close(number)
+    assert depot.open("issue") > number
+
+
+def test_another_kind_of_record_is_no_operation(depot):
+    with pytest.raises(NoSuchRecordError):
+        depot.close(depot.custody.take_inventory("Ivanov").id)
+
+
+def test_an_open_receipt_outlives_a_restart_and_what_it_moved_is_not_unrecorded(depot):
+    number = depot.open("receipt")
+    depot.bench.tanks["1"].level_mm = 2000
+    depot.restart(after_s=600)
+    with pytest.raises(ConflictError, match=f"No. {number} is open"):
+        depot.open("issue")
+    for _ in range(30):
+        depot.wait(10)
+    assert "level_stuck:1:" in depot.bench.active_alarms()
+    assert depot.close(number).change_t == 8.4
+    for _ in range(30):
+        depot.wait(10)
+    assert read_movements(depot.journal) == []
+
+
+def test_a_draw_with_no_operation_is_listed(depot):
+    for level_mm in [1000] * 10 + [900] * 110:
+        depot.bench.tanks["1"].level_mm = level_mm
+        depot.wait(10)
+    assert [(movement.tank, movement.change_t) for movement in read_movements(depot.journal)] == [
+        ("1", -0.84)
+    ]
+
+
+def test_an_operation_that_the_database_refused_is_not_open(depot):
+    with closing(sqlite3.connect(depot.bench.site.data_dir / FILE_NAME)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        with pytest.raises(StorageError):
+            depot.open("receipt")
+    assert depot.custody.ledger().open_operation("1") is None
+
+
+def test_with_no_database_it_starts_and_an_expired_table_is_still_flagged(tmp_path):
+    bench = bench_with(tmp_path, table_expires="2029-12-31")
+    bench.run(1)
+    with Custody(bench.plant, Journal(bench.plant, bench.events, bench.clock), bench.clock) as custody:
+        with pytest.raises(StorageError):
+            custody.take_inventory("Ivanov")
+        wait_for(lambda: "check_due" in bench.view().state.flags)
