@@ -41,7 +41,6 @@ class DynamicJob(IndirectJob, LabSample):
         one_of(self, "density_kg_m3", "lab_density_kg_m3")
         together(self, "density_kg_m3", "density_temperature_c")
         needs(self, "density_pressure_mpa", "density_kg_m3")
-        needs(self, "hydrometer", "lab_density_kg_m3")
         return self
 
 

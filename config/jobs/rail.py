@@ -97,7 +97,6 @@ class RailWeighingJob(FuelOilJob, LabSample):
         one_of(self, "density_15_kg_m3", "lab_density_kg_m3")
         one_of(self, "cars", "train")
         needs(self, "cars", "scale")
-        needs(self, "hydrometer", "lab_density_kg_m3")
         return self
 
 

@@ -27,8 +27,12 @@ CLAUSES = {
     "density_kg_m3": "8.4.1.4 (17)",
     "liquid_m3": "8.5.1",
     "volume_15_m3": "8.5.3 (29)",
+    "volume_20_m3": "8.595, (4а)",
     "table_error_pct": "5.1.1",
     "shape_factor": "8.595, (22)",
+    "level_error_pct": "9.2.1",
+    "density_error_pct": "9.2.1",
+    "thermal_pct": "8.595, (20)",
     "expansion_per_c": "8.595, А.1",
     "temperature_ratio": "8.595, (17)",
     "limit_pct": "4.1.1",
@@ -114,6 +118,9 @@ def _mean(
     """One reading, or the weighted mean by `formula` for three levels and by the next formula for two."""
     if samples is None:
         return work.step(key, single or 0, clause.rsplit(".", 1)[0])
+    for value in (samples.lower, samples.middle, samples.upper):
+        if value is not None:
+            work.step(f"spot_{key}", value)
     number = formula if len(samples.others) == 2 else formula + 1
     return work.step(key, gost_8786.weighted_mean(samples.middle, samples.others), f"{clause} ({number})")
 
@@ -121,6 +128,8 @@ def _mean(
 def _repeated_mm(
     work: Working, job: FuelOilTankJob, readings_mm: Sequence[float], tolerance_mm: float, clause: str
 ) -> Sequence[float]:
+    for reading_mm in readings_mm:
+        work.step("repeat_mm", reading_mm, clause)
     accepted = gost_8786.accepted_readings(readings_mm, tolerance_mm, clause)
     if len(accepted) > 2 and (spread_mm := max(accepted) - min(accepted)) > 2 * job.level_error_mm:
         work.warn(

@@ -18,6 +18,8 @@ CLAUSES = {
     "volume_15_m3": "5.7.1.1 (4)",
     "volume_20_m3": "5.7.1.1 (4а)",
     "mass_t": "5.7.1.1 (1)",
+    "density_error_pct": "5.8.3",
+    "thermal_pct": "5.8.3",
     "expansion_per_c": "А.1",
     "temperature_ratio": "5.8.3 (17)",
     "temperature_term_pct": "5.8.4 (19)",

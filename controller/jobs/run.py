@@ -5,15 +5,15 @@ from typing import Any
 
 from calc.message import say
 from config.jobs.loader import LoadedJob
-from config.problems import BadInputError
+from config.problems import BadInputError, Problem
 from controller.jobs import density, fuel_oil_tank, pipelines, rail_gauging, simon, static, weighing
 from controller.jobs.steps import Tables
 from controller.jobs.worksheet import Worksheet
 
 _WITH_TABLES: dict[str, Callable[[Any, Tables], Worksheet]] = {
     "simon": simon.work_simon,
-    "static": static.work_static,
-    "hydrostatic": static.work_hydrostatic,
+    "static": static.work_tank,
+    "hydrostatic": static.work_tank,
     "fuel-oil-tank": fuel_oil_tank.work_fuel_oil_tank,
     "rail-gauging": rail_gauging.work_rail_gauging,
 }
@@ -38,6 +38,11 @@ def run(loaded: LoadedJob) -> Worksheet:
             sheet = _WITHOUT_TABLES[job.method](job)
     except BadInputError as error:
         raise loaded.locate(error) from None
+    if getattr(job, "hydrometer", None) and not any(part.value("glass_factor") for part in sheet.parts):
+        reason = say(
+            "corrects a laboratory density, and the job has none; give the reading as lab_density_kg_m3"
+        )
+        raise BadInputError(Problem(loaded.name, "hydrometer", reason))
     for warning in loaded.warnings:
         place = (
             say("{place}, {detail}", place=warning.file, detail=warning.where)

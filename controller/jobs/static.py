@@ -1,7 +1,6 @@
 """ГОСТ Р 8.595 on product at rest: a dipped tank, a tank by its pressure, and a road tanker."""
 
 import math
-from collections.abc import Sequence
 
 from calc import gost_8595
 from calc.combined_limits import Share
@@ -9,7 +8,6 @@ from calc.error_limits import limit_pct
 from calc.message import Message, RefusedError, say
 from calc.table import CalibrationTable
 from config.jobs.tanks import (
-    GeneralTankJob,
     HydrostaticJob,
     HydrostaticState,
     Sampled,
@@ -40,6 +38,9 @@ CLAUSES = {
     "pressure_pa": "4.6",
     "area_m2": "5.7.3.1 (14)",
     "shape_factor": "5.8.5 (22)",
+    "level_error_pct": "5.8.5",
+    "density_error_pct": "5.8.3",
+    "thermal_pct": "5.8.3",
     "expansion_per_c": "А.1",
     "temperature_ratio": "5.8.3 (17)",
     "limit_pct": "5.1.1",
@@ -51,25 +52,21 @@ def standard(edition: gost_8595.Edition = 2004) -> Message:
     return say("ГОСТ Р 8.595-2002") if edition == 2002 else say("ГОСТ Р 8.595-2002, with the limits of 2004")
 
 
-def work_static(job: StaticJob, tables: steps.Tables) -> Worksheet:
+def work_tank(job: StaticJob | HydrostaticJob, tables: steps.Tables) -> Worksheet:
     writer = Writer(job.method, standard(job.edition), CLAUSES)
     table = tables(job.table)
     stocks = []
-    for state, title in zip(job.states, steps.state_titles(job.states), strict=True):
+    for index, title in enumerate(steps.state_titles(job.states)):
         with writer.part("states", title) as work:
-            stocks.append(_dipped(work, job, table, state))
-    _transfer(writer, job, stocks, job.processing_error_pct, "5.8.7 (24)")
-    return writer.sheet
-
-
-def work_hydrostatic(job: HydrostaticJob, tables: steps.Tables) -> Worksheet:
-    writer = Writer(job.method, standard(job.edition), CLAUSES)
-    table = tables(job.table)
-    stocks = []
-    for state, title in zip(job.states, steps.state_titles(job.states), strict=True):
-        with writer.part("states", title) as work:
-            stocks.append(_pressed(work, job, table, state))
-    _transfer(writer, job, stocks, job.processing_error_pct, "5.8.7 (25)")
+            if isinstance(job, StaticJob):
+                stocks.append(_dipped(work, job, table, job.states[index]))
+            else:
+                stocks.append(_pressed(work, job, table, job.states[index]))
+    if len(stocks) == 2:
+        clause = "5.8.7 (24)" if isinstance(job, StaticJob) else "5.8.7 (25)"
+        with writer.part("transfer", say("Transfer")) as work:
+            moved_t, error_pct = steps.transfer(work, stocks, job.processing_error_pct, "5.7.4 (15)", clause)
+            work.judge("limit_pct", error_pct, gost_8595.static_limit_pct(moved_t, job.edition))
     return writer.sheet
 
 
@@ -179,12 +176,3 @@ def _check_plausible(density_kg_m3: float) -> None:
                 density=density_kg_m3,
             )
         )
-
-
-def _transfer(
-    writer: Writer, job: GeneralTankJob, stocks: Sequence[Share], processing_pct: float, error_clause: str
-) -> None:
-    if len(stocks) == 2:
-        with writer.part("transfer", say("Transfer")) as work:
-            moved_t, error_pct = steps.transfer(work, stocks, processing_pct, "5.7.4 (15)", error_clause)
-            work.judge("limit_pct", error_pct, gost_8595.static_limit_pct(moved_t, job.edition))

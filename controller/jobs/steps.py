@@ -34,8 +34,13 @@ def state_titles(states: Sequence[object]) -> list[Message]:
     )
 
 
-def look_up(work: Working, table: CalibrationTable, level_mm: float, water_level_mm: float = 0) -> float:
+def look_up(
+    work: Working, table: CalibrationTable, level_mm: float, water_level_mm: float | None = None
+) -> float:
     """The table's volume of the liquid, less that of the water under it."""
+    liquid_m3 = work.step("liquid_m3", table.volume_m3(level_mm))
+    if water_level_mm is None:
+        return liquid_m3
     if water_level_mm > level_mm:
         raise RefusedError(
             say(
@@ -44,11 +49,9 @@ def look_up(work: Working, table: CalibrationTable, level_mm: float, water_level
                 level=level_mm,
             )
         )
-    liquid_m3 = work.step("liquid_m3", table.volume_m3(level_mm))
-    if not water_level_mm:
-        return liquid_m3
     work.step("water_level_mm", water_level_mm)
-    return liquid_m3 - work.step("water_m3", table.volume_m3(water_level_mm))
+    # A tilted tank's table has V₀(0) > 0, which is product when there is no water.
+    return liquid_m3 - work.step("water_m3", table.volume_m3(water_level_mm) if water_level_mm else 0)
 
 
 def weigh(work: Working, volume_m3: float, density_kg_m3: float, sample: Sample, clause: str = "") -> float:

@@ -8,7 +8,15 @@ from controller.i18n import Translator
 from controller.jobs.quantities import QUANTITIES, RESULTS
 from controller.jobs.worksheet import LISTS, Part, Step, Worksheet
 
-_HEADLINE = ("volume_m3", "mass_t", "mass_error_pct", "net_mass_t", "net_mass_error_pct", "difference_mm")
+_HEADLINE = (
+    "volume_m3",
+    "change_t",
+    "mass_t",
+    "mass_error_pct",
+    "net_mass_t",
+    "net_mass_error_pct",
+    "difference_mm",
+)
 _DENSITIES = ("density_15_kg_m3", "density_20_kg_m3", "to_density_kg_m3")
 
 

@@ -14,10 +14,18 @@ export function resultView(result) {
     el("dl", { class: "summary" }, result.summary.map(figure)),
     result.meets_limit !== null && note(result.meets_limit ? _("Within the standard's limit") : _("Over the standard's limit"), result.meets_limit),
     result.warnings.map((warning) => el("p", { class: "note warning" }, warning)),
-    saved && el("div", { class: "actions" }, saved.papers.map(({ title, url }) => el("a", { class: "button", href: url }, title))),
+    el("div", { class: "actions" }, saved ? saved.papers.map(paperLink) : saveButton()),
     comparison && [el("h3", {}, comparison.title), note(comparison.conclusion, comparison.agrees), besideGauge(comparison)],
     parts.map((part) => working(part, parts.length === 1)),
   ].flat().filter(Boolean);
+}
+
+function paperLink({ title, url }) {
+  return el("a", { class: "button", href: url }, title);
+}
+
+function saveButton() {
+  return el("button", { id: "save", form: "job", class: "primary" }, _("Save among the records"));
 }
 
 function note(text, good) {

@@ -9,7 +9,6 @@ import { _ } from "./i18n.js";
 
 const form = document.getElementById("job");
 const result = document.getElementById("result");
-const save = document.getElementById("save");
 let edits = 0;
 
 prepare(form);
@@ -17,7 +16,7 @@ prepare(form);
 form.addEventListener("input", (event) => {
   if (event.target.name === "note") return;
   edits += 1;
-  result.hidden = save.hidden = true;
+  result.hidden = true;
 });
 
 onSubmit(form, async ({ tank, table: _first, note, ...values }, button) => {
@@ -28,10 +27,10 @@ onSubmit(form, async ({ tank, table: _first, note, ...values }, button) => {
   const sentAt = edits;
   const files = Object.fromEntries(await Promise.all(tables.map(async (file) => [file.name, await base64(file)])));
   try {
-    const answer = await api("POST", "/api/v1/calculations", { job, files, tank, note: note ?? "", save: button === save });
+    const answer = await api("POST", "/api/v1/calculations", { job, files, tank, note: note ?? "", save: button?.id === "save" });
     if (edits !== sentAt && !answer.saved) return;
     result.replaceChildren(...resultView(answer));
-    [result.hidden, save.hidden] = [false, Boolean(answer.saved)];
+    result.hidden = false;
     result.scrollIntoView();
   } catch (error) {
     explain(form, error);

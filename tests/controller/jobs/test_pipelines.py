@@ -56,6 +56,10 @@ def test_simplified_forms_are_refused_beyond_15_degrees(density):
     assert "5.7.1.5" in refusal(dynamic(density, simplified=True, volume_temperature_c=-3.1))
 
 
+def test_a_hydrometer_with_nothing_to_correct_is_refused():
+    assert "hydrometer: corrects a laboratory" in refusal(dynamic(IN_LINE, hydrometer={"graduated_c": 20}))
+
+
 @pytest.mark.parametrize("keys", [{"mass_t": 25.5}, {"start_t": 1000.25, "end_t": 1025.75}])
 @pytest.mark.parametrize(("error", "meets"), [(0.25, True), (0.26, False)])
 def test_a_mass_meter(keys, error, meets):

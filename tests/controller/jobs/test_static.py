@@ -156,6 +156,7 @@ def test_mass_by_way_of_15_degrees_equals_mass_at_the_tanks_temperature(group, p
     # Formula (12), with CTL worked out here from the β₁₅ that the result shows.
     swell = step(state, "expansion_15_per_c")["value"] * (tank_c - 15)
     volume_15 = state["volume_m3"] * math.exp(-swell * (1 + 0.8 * swell))
+    # Next to the edge of a band a density may have no root; one measured in the tank then stays as it is.
     assert state["volume_15_m3"] == pytest.approx(volume_15, rel=2e-4 if tank_c == lab_c else 1e-7)
     assert state["volume_15_m3"] * state["density_15_kg_m3"] == close(
         state["volume_m3"] * state["density_kg_m3"]
