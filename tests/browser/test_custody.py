@@ -25,7 +25,7 @@ def printed(page, folder):
 
 
 def test_annex_v_through_the_simulator_prints_its_act_on_one_sheet(make_rig, open_page, tmp_path):
-    rig = make_rig(files={"table.csv": ANNEX_TABLE}, site={"settling_time_s": 0}, tank={"product": "ДТ-А-К3"})
+    rig = make_rig(files={"table.csv": ANNEX_TABLE}, tank={"product": "ДТ-А-К3"})
     rig.set("1", level_mm=700, water_mm=40, density_kg_m3=826.5, temperature_c=15.2)
     service = rig.run()
     service.wait_tank("1", mass_t=13.287)
@@ -40,6 +40,7 @@ def test_annex_v_through_the_simulator_prints_its_act_on_one_sheet(make_rig, ope
 
     rig.set("1", level_mm=2210, density_kg_m3=824.5, temperature_c=22.2)
     expect(page.locator("#moved")).to_have_text("+47,566 т ±0,23 %")
+    expect(page.locator("#comparison")).to_contain_text("−0,034 т к накладной: в пределах")
     page.get_by_role("button", name="Завершить приём").click()
     page.get_by_role("dialog").get_by_role("button", name="Завершить приём").click()
     expect(page.locator("#paper h1")).to_contain_text("Акт приёма")
@@ -87,6 +88,11 @@ def test_checks_and_an_inventory_each_lead_to_their_act(web, open_page):
     page.get_by_role("button", name="Take an inventory").click()
     expect(page.locator("#paper .totals")).to_contain_text("8.400")
     page.goto("/records/export")
+    page.get_by_label("Period from").fill("31.02.2029")
+    page.get_by_role("button", name="Save the file").click()
+    expect(page.locator("#export .error")).to_contain_text("Period from: write a date")
+    page.get_by_label("Period from").fill("31.12.2029 9.30")
+    page.get_by_label("Period to").fill("2030-01-02")
     with page.expect_download() as download:
         page.get_by_role("button", name="Save the file").click()
     assert "1000.0" in download.value.path().read_text(encoding="utf-8")

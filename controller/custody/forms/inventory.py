@@ -52,8 +52,8 @@ def inventory_act(press: Press, entry: Entry[Inventory]) -> Document:
     return replace(document, landscape=True)
 
 
-def marked(name: str, estimated: bool) -> str:
-    return f"{name} ≈" if estimated else name
+def marked(name: Text, estimated: bool) -> Text:
+    return say("{name} ≈", name=name) if estimated else name
 
 
 def _row(tank: Gauging) -> list[Cell]:
@@ -75,8 +75,8 @@ def _row(tank: Gauging) -> list[Cell]:
 
 def _total(total: ProductStock) -> list[Cell]:
     return [
-        say("In all"),
-        marked(total.product, total.estimated),
+        marked(say("In all"), total.estimated),
+        total.product,
         *[""] * 4,
         Number(total.volume_m3, 3),
         *[""] * 2,

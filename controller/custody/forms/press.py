@@ -8,7 +8,7 @@ from calc.message import Message, say
 from config.site import Site
 from controller.custody.gauging import Gauging
 from controller.custody.software import running_software
-from controller.documents.model import Block, Document, Fields, Heading, Notes, Paragraph, Text
+from controller.documents.model import Block, Document, Fields, Heading, Notes, Text
 from controller.records.chain import Head, Record
 
 METHOD = say("Indirect static measurement with the SIMON-3M system")
@@ -70,5 +70,5 @@ class Press:
 
 
 def remarks_section(remarks: Sequence[Message]) -> list[Block]:
-    lines = [Paragraph(say("– {remark}", remark=remark)) for remark in remarks]
-    return [Heading(say("Remarks")), *lines] if lines else []
+    lines = [say("– {remark}", remark=remark) for remark in remarks]
+    return [Heading(say("Remarks")), Notes(lines)] if lines else []

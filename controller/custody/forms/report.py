@@ -108,8 +108,8 @@ def _listing(title: Message, headings: Sequence[Message], rows: list[list[Cell]]
 
 def _account(press: Press, account: Account) -> list[Cell]:
     return [
-        account.tank or say("In all"),
-        marked(account.product, account.estimated),
+        marked(account.tank or say("In all"), account.estimated),
+        account.product,
         account.opening_time and press.local(account.opening_time),
         *(Number(t, 3) for t in (account.opening_t, account.receipts_t, account.issues_t, account.book_t)),
         account.closing_time and press.local(account.closing_time),

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from itertools import islice
+from threading import Lock
 
 from calc.message import say
 from config.site import Site
@@ -12,6 +13,7 @@ from controller.documents.model import Cell, Number
 from controller.records.history import Point
 
 _ROWS_AT_ONCE = 200
+_ONE_AT_A_TIME = Lock()
 _QUALITIES = {"good": say("measured"), "estimated": say("estimated"), "bad": say("no valid reading")}
 _COLUMNS = {
     "level_mm": (say("Liquid level H, mm"), 1),
@@ -25,7 +27,7 @@ _COLUMNS = {
 
 
 def samples_csv(site: Site, points: Iterator[Point], language: Language) -> Iterator[bytes]:
-    """It rests for as long as it has worked, and so takes half of one processor at most."""
+    """It rests for as long as it has worked, so all exports together take half a processor at most."""
     headings = [
         say("Time of measurement"),
         say("Quality of the data"),
@@ -33,12 +35,12 @@ def samples_csv(site: Site, points: Iterator[Point], language: Language) -> Iter
     ]
     yield START + csv_rows([headings], language)
     while True:
-        started_s = time.thread_time()
-        rows = [_row(site, point) for point in islice(points, _ROWS_AT_ONCE)]
-        if not rows:
+        with _ONE_AT_A_TIME:
+            started_s = time.thread_time()
+            chunk = csv_rows([_row(site, point) for point in islice(points, _ROWS_AT_ONCE)], language)
+            time.sleep(time.thread_time() - started_s)
+        if not chunk:
             return
-        chunk = csv_rows(rows, language)
-        time.sleep(time.thread_time() - started_s)
         yield chunk
 
 

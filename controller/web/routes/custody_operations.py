@@ -1,9 +1,9 @@
 """Receipts and issues."""
 
 from itertools import islice
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query
 from pydantic import Field
 
 from controller.custody.ledger import Operation
@@ -119,14 +119,20 @@ class Preview(Answer):
 
 @router.get("/tanks/{id}/operation-preview")
 def preview_operation(
-    tank: KnownTank, service: RunningService, _: Translate, kind: Kind = "receipt"
+    tank: KnownTank,
+    service: RunningService,
+    _: Translate,
+    kind: Kind = "receipt",
+    waybill_mass_t: Annotated[float | None, Query(ge=0.001, le=1e6)] = None,
 ) -> Preview:
     """What closing the tank's open operation would record now, or with none, what opening one would."""
     running = service.custody.ledger().open_operation(tank.id)
     number, now = running.id if running else None, service.custody.glance(tank.id)
     try:
         if running:
-            body: Opening = Closing.after_opening(running.id, running.latest, now, Waybill())
+            body: Opening = Closing.after_opening(
+                running.id, running.latest, now, Waybill(mass_t=waybill_mass_t)
+            )
         else:
             body = Opening.of(kind, now, Waybill())
     except ConflictError as error:

@@ -1,15 +1,16 @@
 """The screens of operations and records, and their printed forms."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from functools import partial
 from itertools import islice
-from typing import Annotated, Any, TypeVar
+from typing import Any, TypeVar
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Response
 
-from calc.message import say
+from calc.message import Message, say
 from calc.simon import MASS_ERROR_LIMIT_PCT
+from config.site import Site
 from controller.custody.checks import TableCheck
 from controller.custody.forms.checks import check_act
 from controller.custody.forms.inventory import inventory_act
@@ -36,7 +37,6 @@ navigation = [
     NavEntry(say("Receipt or issue"), "/operations/tanks/{id}", order=30),
 ]
 
-Before = Annotated[int, Query()]
 Row = TypeVar("Row")
 
 _PAGE_ROWS = 25
@@ -44,7 +44,7 @@ _NEWEST = 2**53
 
 
 @router.get("/operations")
-def operations_page(page: Page, service: RunningService, before: Before = _NEWEST) -> Response:
+def operations_page(page: Page, service: RunningService, before: int = _NEWEST) -> Response:
     ledger = service.custody.ledger()
     return page(
         "custody/operations.html",
@@ -73,9 +73,11 @@ def tank_operation_page(
 
 
 @router.get("/records")
-def inventories_page(page: Page, service: RunningService, before: Before = _NEWEST) -> Response:
+def inventories_page(page: Page, service: RunningService, before: int = _NEWEST) -> Response:
     entries = service.custody.ledger().entries(Inventory, before=before)
-    return page("custody/inventories.html", **_shell(service), **_paged(entries))
+    return page(
+        "custody/inventories.html", shift=partial(_shift, service.site), **_shell(service), **_paged(entries)
+    )
 
 
 @router.get("/records/balance")
@@ -84,21 +86,20 @@ def balance_page(page: Page, service: RunningService, period: Period) -> Respons
     return page(
         "custody/balance.html",
         balance=balance,
-        start=balance.start.astimezone(service.site.time_zone),
         end=period.end,
-        presets=_presets(service),
+        presets=_presets(service.site, service.clock.now()),
         **_shell(service),
     )
 
 
 @router.get("/records/movements")
-def movements_page(page: Page, service: RunningService, before: Before = _NEWEST) -> Response:
+def movements_page(page: Page, service: RunningService, before: int = _NEWEST) -> Response:
     movements = read_movements(service.journal, before=before, newest_first=True, limit=_PAGE_ROWS + 1)
     return page("custody/movements.html", **_shell(service), **_paged(movements))
 
 
 @router.get("/records/checks")
-def checks_page(page: Page, service: RunningService, _: Translate, before: Before = _NEWEST) -> Response:
+def checks_page(page: Page, service: RunningService, _: Translate, before: int = _NEWEST) -> Response:
     ledger, site = service.custody.ledger(), service.site
     return page(
         "custody/checks.html",
@@ -113,8 +114,7 @@ def checks_page(page: Page, service: RunningService, _: Translate, before: Befor
 
 @router.get("/records/export")
 def export_page(page: Page, service: RunningService) -> Response:
-    now = service.clock.now().astimezone(service.site.time_zone)
-    return page("custody/export.html", start=now - timedelta(days=1), **_shell(service))
+    return page("custody/export.html", start=service.clock.now() - timedelta(days=1), **_shell(service))
 
 
 @router.get("/records/report")
@@ -154,7 +154,6 @@ def _shell(service: Service) -> dict[str, object]:
         "software": service.custody.software,
         "chain_head": service.journal.head(),
         "checks_waiting": service.custody.checks_waiting,
-        "shift": lambda end: {"from": shift_start(service.site, end).isoformat(), "to": end.isoformat()},
     }
 
 
@@ -163,14 +162,14 @@ def _paged(rows: Iterable[Row]) -> dict[str, object]:
     return {"rows": taken[:_PAGE_ROWS], "has_more": len(taken) > _PAGE_ROWS}
 
 
-def _presets(service: Service) -> list[tuple[object, dict[str, str]]]:
-    site, now = service.site, service.clock.now()
-    midnight = datetime.combine(now.astimezone(site.time_zone).date(), datetime.min.time())
-    presets: list[tuple[object, dict[str, str]]] = [
-        (say("Since midnight"), {"from": midnight.isoformat()}),
-        (say("This month"), {"from": midnight.replace(day=1).isoformat()}),
-    ]
+def _shift(site: Site, end: datetime) -> dict[str, str]:
+    return {"from": shift_start(site, end).isoformat(), "to": end.isoformat()}
+
+
+def _presets(site: Site, now: datetime) -> Iterator[tuple[Message, dict[str, str]]]:
     if end := last_shift_end(site, now):
-        last = {"from": shift_start(site, end).isoformat(), "to": end.isoformat()}
-        presets[:0] = [(say("This shift"), {"from": end.isoformat()}), (say("The last shift"), last)]
-    return presets
+        yield say("This shift"), {"from": end.isoformat()}
+        yield say("The last shift"), _shift(site, end)
+    today = now.astimezone(site.time_zone).date()
+    yield say("Since midnight"), {"from": today.isoformat()}
+    yield say("This month"), {"from": today.replace(day=1).isoformat()}

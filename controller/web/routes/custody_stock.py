@@ -92,6 +92,8 @@ def read_balance(service: RunningService, period: Period) -> Balance:
     snapshot = service.plant.snapshot()
     end = period.end or snapshot.time
     start = period.start or last_shift_end(service.site, end - timedelta.resolution) or end - _DAY
+    if start > snapshot.time:
+        raise RefusedError(say("This period has not begun yet"))
     return draw_balance(service.custody.ledger(), snapshot, start, end)
 
 

@@ -2,17 +2,32 @@
 
 import { onSubmit } from "./actions.js";
 import { api } from "./api.js";
-import { desk, proceed, watch } from "./custody-desk.js";
+import { desk, proceed, showNotes, watch } from "./custody-desk.js";
 import { confirmAction } from "./dialogs.js";
-import { setText } from "./dom.js";
+import { el, setText } from "./dom.js";
 import { _, NO_VALUE, number } from "./i18n.js";
 
-const moved = document.getElementById("moved");
-let remarks = [];
+const form = document.getElementById("closing");
+// The level may still be moving while the question is open, so its copy of the result is live too.
+const results = [document.getElementById("moved"), el("p", { class: "figure" })];
 
-onSubmit(document.getElementById("closing"), async (waybill, button) => {
-  const action = (button ?? document.querySelector("#closing .primary")).textContent;
-  const body = [moved.textContent, ...remarks.map((remark) => `– ${remark}`)];
+function signed(tonnes) {
+  return (tonnes > 0 ? "+" : "") + number(tonnes, 3);
+}
+
+function resultText({ change_t: change, mass_error_pct: error }) {
+  if (change == null) return NO_VALUE;
+  return error == null ? _("nothing moved") : _("{change} t ±{error:.2f} %", { change: signed(change), error });
+}
+
+function comparisonNote({ difference_t, explained }) {
+  const verdict = explained ? _("within the measurement's error") : _("beyond the measurement's error");
+  return [`${_("{difference} t against the waybill", { difference: signed(difference_t) })}: ${verdict}`, explained ? "" : "warning"];
+}
+
+onSubmit(form, async (waybill) => {
+  const body = [results[1], ...[...form.querySelectorAll(".note")].map((note) => note.cloneNode(true))];
+  const action = form.querySelector(".primary").textContent;
   if (!(await confirmAction({ title: _("Seal this result? It cannot be edited afterwards."), body, action }))) return;
   await proceed(
     () => api("POST", `/api/v1/operations/${desk.operation}/close`, waybill),
@@ -21,9 +36,6 @@ onSubmit(document.getElementById("closing"), async (waybill, button) => {
 });
 
 watch((outcome) => {
-  remarks = outcome?.remarks ?? [];
-  if (outcome?.change_t == null) return setText(moved, NO_VALUE);
-  const { change_t: change, mass_error_pct: error } = outcome;
-  const mass = (change > 0 ? "+" : "") + number(change, 3);
-  setText(moved, error == null ? _("nothing moved") : _("{change} t ±{error:.2f} %", { change: mass, error }));
+  for (const result of results) setText(result, resultText(outcome ?? {}));
+  showNotes("comparison", outcome?.waybill_comparison ? [comparisonNote(outcome.waybill_comparison)] : []);
 });

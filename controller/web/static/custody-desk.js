@@ -2,15 +2,16 @@
 
 import { send, tankPath } from "./api.js";
 import { el, redraw } from "./dom.js";
-import { _, number } from "./i18n.js";
+import { _, number, parseNumber } from "./i18n.js";
 import { onLive } from "./live.js";
 
 const REFRESH_MS = 1000;
 
 export const desk = document.getElementById("desk").dataset;
 
-export function note(text, look = "") {
-  return el("p", { class: `note ${look}` }, text);
+/** Each note is its text and, if it is abnormal, "warning" or "danger". */
+export function showNotes(id, notes) {
+  redraw(document.getElementById(id), notes, () => notes.map(([text, look = ""]) => el("p", { class: `note ${look}` }, text)));
 }
 
 /** The answer, or else `{ refusal }`: a screen that only watches never asks for a login. */
@@ -18,16 +19,22 @@ export function look(rest) {
   return send("GET", tankPath(desk.tank, rest)).catch((error) => ({ refusal: error.message }));
 }
 
+/** The waybill's mass as it is typed now, if it is one. */
+export function waybillMass() {
+  const mass = parseNumber(document.querySelector("[name=waybill_mass_t]").value);
+  return mass >= 0.001 && mass <= 1e6 ? mass : null;
+}
+
 /** Calls `show` with each outcome, or with nothing while there is none. */
 export async function watch(show) {
   for (;;) {
     if (!document.hidden) {
-      const { operation, refusal, outcome } = await look(`/operation-preview?kind=${desk.kind}`);
+      const query = new URLSearchParams({ kind: desk.kind, ...(waybillMass() && { waybill_mass_t: waybillMass() }) });
+      const { operation, refusal, outcome } = await look(`/operation-preview?${query}`);
       // Somebody else opened or closed one. A press of this screen's own button leads on by itself.
       const stale = operation !== undefined && String(operation ?? "") !== (desk.operation ?? "");
       if (stale && !desk.leaving) return location.reload();
-      const notes = refusal ? [[refusal, "danger"]] : outcome.remarks.map((remark) => [remark, "warning"]);
-      redraw(document.getElementById("remarks"), notes, () => notes.map((pair) => note(...pair)));
+      showNotes("remarks", refusal ? [[refusal, "danger"]] : outcome.remarks.map((remark) => [remark, "warning"]));
       await show(outcome);
     }
     await new Promise((resolve) => setTimeout(resolve, REFRESH_MS));

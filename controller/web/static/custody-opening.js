@@ -2,8 +2,7 @@
 
 import { onSubmit } from "./actions.js";
 import { api, tankPath } from "./api.js";
-import { desk, look, note, proceed, watch } from "./custody-desk.js";
-import { redraw } from "./dom.js";
+import { desk, look, proceed, showNotes, watch, waybillMass } from "./custody-desk.js";
 import { _, parseNumber } from "./i18n.js";
 
 const amount = document.getElementById("amount");
@@ -13,7 +12,7 @@ const form = document.getElementById("opening");
 /** With no planned amount, the waybill's is the plan. */
 function plan() {
   const typed = parseNumber(amount.value);
-  const value = typed ?? parseNumber(form.elements.waybill_mass_t.value);
+  const value = typed ?? waybillMass();
   if (!(value > 0)) return null;
   const change = desk.kind === "issue" ? -value : value;
   return String(new URLSearchParams(typed !== null && unit.value === "l" ? { volume_m3: change / 1000 } : { mass_t: change }));
@@ -39,7 +38,7 @@ function notesOn({ refusal, verdict, level_mm: level, mass_t: mass, mass_error_p
 async function showOutlook() {
   const query = plan();
   const notes = query ? notesOn(await look(`/forecast?${query}`)) : [];
-  if (query === plan()) redraw(document.getElementById("outlook"), notes, () => notes.map((pair) => note(...pair)));
+  if (query === plan()) showNotes("outlook", notes);
 }
 
 document.getElementById("desk").addEventListener("input", showOutlook);
