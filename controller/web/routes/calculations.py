@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
-from fastapi.responses import HTMLResponse
+from fastapi.responses import HTMLResponse, RedirectResponse
 
 from calc.message import say
 from config.jobs import job_model
@@ -121,6 +121,12 @@ def calculations_page(
     return page(
         "calculations/index.html", methods=BY_STANDARD, saved=found, failure=failure, page_size=PAGE_SIZE
     )
+
+
+@router.get("/calculations/saved/{id}", include_in_schema=False)
+async def saved_page(sequence: RecordId) -> RedirectResponse:
+    """The audit log links here."""
+    return RedirectResponse(f"{PATH}/{sequence}/act")
 
 
 @router.get("/calculations/{method}", include_in_schema=False)

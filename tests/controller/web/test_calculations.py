@@ -66,6 +66,7 @@ def test_a_saved_result_is_sealed_listed_and_printed(web):
     assert (record.who, web.journal.check_chain().fault) == ("operator", None)
 
     act, readings, results = (paper["url"] for paper in saved["papers"])
+    assert web.http.get(f"/calculations/saved/{saved['id']}").headers["location"] == act
     page = web.http.get(act).text
     assert all(text in page for text in ("66.025", "11.6.3.1 (12)", record.hash, "&lt;b&gt;Waybill 7"))
     in_russian = web.http.get(readings, params={"format": "csv"}, headers={"Accept-Language": "ru"}).text
