@@ -48,7 +48,7 @@ _CAPACITY = re.compile(
 )
 _ULLAGE = re.compile(
     r"пуст[оы]|недолив|свободн|незаполн|газов[а-я]+ простр|от верх|сверху|от горлов|от кра[яе]"
-    r"|ullage|outage|from (?:the )?top|empty|\bfree\b|head ?space|air ?gap|freeboard"
+    r"|ullage|outage|from (?:the )?top|empty|\bfree\b|head ?space|air ?gap|freeboard|remaining|available"
 )
 _TANK = re.compile(
     r"(?:№|номер|имя)? ?(?:резервуар|емкост|цистерн|отсек|tank|compartment)[а-я]*"
@@ -141,6 +141,7 @@ def _extended(below: Heading, text: str, *, alone: bool) -> Heading:
         # “Ullage” over “volume”, or “error of” over “capacity”.
         qualifies = _ULLAGE.search(words) or (_ERROR.search(words) and not below.unit)
         return joined if qualifies and len(words.split()) <= 3 and not alone and not has_figures else below
-    if below.unit and (has_figures or len(words.split()) > 6 or (alone and joined.unit != below.unit)):
+    contradicts = joined.unit != below.unit and (alone or joined.role in (Role.LEVEL, Role.VOLUME))
+    if below.unit and (has_figures or contradicts or len(words.split()) > 6):
         return below
     return joined

@@ -37,7 +37,8 @@ def across_of(line: Line, following: list[Line]) -> dict[int, float] | None:
 
 def matrix_block(above: list[Line], across: dict[int, float], lines: list[Line]) -> Block:
     """`above` ends with the top row."""
-    side = next(min(numbers) for line in lines if len(numbers := line.numbers()) > 1)
+    left = (column for line in lines if len(line.numbers()) > 1 for column in line.numbers())
+    side = max((column for column in left if column < min(across)), default=0)
     texts = [text for line in reversed(above[-MAX_HEADING_LINES:]) for text in line.texts().values()]
     if any(read_heading(text).role is Role.ULLAGE for text in above[-1].texts().values()):
         raise from_the_top()

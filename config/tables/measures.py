@@ -183,12 +183,18 @@ def _check_gaps(
 
 
 def _has_lost_its_level(pairs: list[Pair], index: int) -> bool:
-    """Whether a volume with no level is a row: the first, one between rows, or one that goes on rising."""
-    line = pairs[index].line
-    if index == 0 or _MISTYPED_NUMBER.fullmatch(str(pairs[index].level)):
+    """Whether a volume with no level is a row, and not a page's number or a footer's “Full capacity”."""
+    line, level, volume, *_ = pairs[index]
+    if index == 0 or _MISTYPED_NUMBER.fullmatch(str(level)):
         return True
-    beside = [pair for pair in pairs[index - 1 : index + 2] if abs(pair.line.number - line.number) == 1]
-    if sum(isinstance(pair.level, float) and isinstance(pair.volume, float) for pair in beside) == 2:
-        return True
+    beside = [
+        pair.volume
+        for pair in pairs[index - 1 : index + 2]
+        if abs(pair.line.number - line.number) == 1 and isinstance(pair.level, float)
+        if isinstance(pair.volume, float)
+    ]
+    if len(beside) == 2 and isinstance(volume, float):
+        return min(beside) < volume < max(beside) or not (volume.is_integer() and volume < 100)
     run = [pair.volume for pair in pairs[max(index - 2, 0) : index + 1] if isinstance(pair.volume, float)]
-    return pairs[index - 1] in beside and len(run) == 3 and 0 < run[2] - run[1] < 3 * (run[1] - run[0])
+    goes_on = bool(beside) and len(run) == 3 and 0 < run[2] - run[1] < 3 * (run[1] - run[0])
+    return goes_on and not re.search(r"\w{4}", str(level))

@@ -61,7 +61,9 @@ class Notes:
         if len(tanks) > 1:
             raise several_tanks(tanks)
         for sentence in sentences:
-            if _FROM_THE_TOP.search(sentence) and not re.search(r"innage|базов|\d ?(?:мм|mm)", sentence):
+            if _FROM_THE_TOP.search(sentence) and not re.search(
+                r"innage|базов|до дна|to the bottom|\d ?(?:мм|mm)", sentence
+            ):
                 raise from_the_top()
 
     def unit(self, quantity: Quantity) -> Unit | None:

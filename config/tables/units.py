@@ -62,7 +62,7 @@ _SPELLINGS = (
     (Unit("level", "ft", 0), r"ft|feet|foot|фут[а-я]*"),
 )
 _ANY = re.compile(
-    "(?<![a-zа-я])(?:" + "|".join(f"({pattern})" for _, pattern in _SPELLINGS) + ")(?![a-zа-я])"
+    r"(?<![^\W\d])(?:" + "|".join(f"({pattern})" for _, pattern in _SPELLINGS) + r")(?![^\W\d])"
 )
 
 

@@ -77,7 +77,7 @@ def fit_mount(dips: Sequence[Dip], mount: simon.SensorMount, tolerance_mm: float
     slope = round(linear_regression(columns_mm, tapes_mm).slope, 5) if slope_fitted else mount.slope
     offsets_mm = [tape - slope * column for tape, column in zip(tapes_mm, columns_mm, strict=True)]
     offset_mm = round(fmean(offsets_mm), 1)
-    residuals_mm = tuple(round(each - offset_mm, 1) for each in offsets_mm)
+    residuals_mm = tuple(round(each - offset_mm, 1) + 0.0 for each in offsets_mm)
     cautions = []
     if max(map(abs, residuals_mm)) > tolerance_mm:
         cautions.append(

@@ -46,6 +46,7 @@ class Change(Body):
     warn_level_mm: Level | None = Field(None, description="H0.9, mm.", examples=[2240])
     trip_level_mm: Level | None = Field(None, description="H0.95, mm.", examples=[2390])
     low_level_mm: Level | None = None
+    protect_by_min_density: bool | None = None
 
 
 class ConfirmedChange(Change):

@@ -10,6 +10,7 @@ export const tank = form.dataset.tank;
 const NAMES = {
   table: _("Table file"),
   table_checksum: _("Table's checksum"),
+  vents_freely: _("Free venting"),
   table_level_unit: _("Unit of level"),
   table_volume_unit: _("Unit of volume"),
 };
@@ -37,7 +38,8 @@ export function fieldValue(key) {
   if (field.type === "checkbox") return field.checked || null;
   if ((field.dataset.mode ?? field.inputMode) === "decimal") return parseNumber(field.value);
   const text = field.value.trim();
-  return (key === "table_expires" ? text.replace(/^(\d\d)\.(\d\d)\.(\d{4})$/, "$3-$2-$1") : text) || null;
+  if (key !== "table_expires" || !/^\d\d?\.\d\d?\.\d{4}$/.test(text)) return text || null;
+  return text.split(".").reverse().map((digits) => digits.padStart(2, "0")).join("-");
 }
 
 function nameOf(key) {
@@ -70,10 +72,15 @@ export function confirmChange({ differences, effects, trips, warnings }) {
       return row("td", name, number(effect.old, decimals), number(effect.new, decimals));
     })),
   );
-  const stop = trips ? [el("p", { class: "note danger" }, _("The level is at or above this H0.95: the pump will be stopped."))] : [];
+  // The focus starts here, or a long dialog would open scrolled down to its buttons.
+  const outcome = el(
+    "p",
+    { class: trips && "note danger", tabindex: -1, autofocus: true },
+    trips ? _("The level is at or above this H0.95: the pump will be stopped.") : _("They take effect at once, with no restart."),
+  );
   return confirmAction({
     title: _("Apply these settings to tank {id}?", { id: tank }),
-    body: [...stop, table, ...warnings.map(warningNote)],
+    body: [outcome, table, ...warnings.map(warningNote)],
     action: _("Apply"),
     danger: trips,
   });

@@ -25,9 +25,9 @@ const CURES = {
 };
 const UNITS = { pressure: _("mbar"), vapour_pressure: _("mbar"), density: _("kg/m³"), temperature: "°C", water: _("mm") };
 
-function reading({ role, value, registers, age_s: age }) {
+function reading({ role, value, registers, age_s: age }, answering) {
   const words = registers.map((word) => word.toString(16).toUpperCase().padStart(4, "0")).join(" ");
-  if (value === null || age > STALE_S) {
+  if (!answering || value === null || age > STALE_S) {
     return el("div", {}, `${NO_VALUE} ${UNITS[role]} `, age !== null && el("small", {}, duration(age)));
   }
   return el("div", { class: "nowrap" }, `${number(value, 2)} ${UNITS[role]} `, el("code", { class: "muted" }, words));
@@ -46,7 +46,7 @@ function deviceRow(device) {
       !device.verified && el("span", { class: "badge" }, _("map not verified")),
     ),
     el("td", {}, device.answering ? _("Answers") : el("span", { class: "badge warning" }, _("Silent"))),
-    el("td", {}, device.values.map(reading)),
+    el("td", {}, device.values.map((value) => reading(value, device.answering))),
     el("td", { class: "nowrap" }, _("replies: {count}", { count: number(device.replies) })),
     el(
       "td",

@@ -91,6 +91,8 @@ TEXTS = {
             (2025, "г."),
         ]
     ),
+    "a title over bare units": text([("Объём резервуара:", "15 м3"), ("см", "л"), *ROWS]),
+    "page numbers and a footer": text([RU, *ROWS[:90], ("Страница", 1), *ROWS[90:], ("Полный", 15708)]),
     "belts between rows": text([RU, ("1 пояс",), *ROWS[:150], ("2 пояс",), *ROWS[150:]]),
     "ullage beside level": text([("Ullage, cm", *EN), *((200 - h, h, v) for h, v in ROWS)]),
     "room left beside volume": text([(*RU, "Свободный объём, л"), *((h, v, 15708 - v) for h, v in ROWS)]),
@@ -107,6 +109,7 @@ TEXTS = {
     ),
     "grid": text([("Вместимость, л",), ("Уровень, см", *range(10)), *TENS]),
     "grid with an empty corner": text([("Level in cm, volume in litres",), range(10), *TENS], " "),
+    "grid with row numbers": text([("№", "см / л", *range(10)), *((n, *t) for n, t in enumerate(TENS, 1))]),
     "grid of tens": text([("Объём в литрах",), ("Десятки см", "Единицы"), ("", *range(10)), *TENTHS]),
     "grid in two units": text([("Объём, л",), ("дм \\ см", *range(10)), *TENTHS]),
     "grid on two pages": text([("л",), ("см", *range(10)), *TENS[:9], (2,), ("см", *range(10)), *TENS[9:]]),
