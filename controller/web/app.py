@@ -5,13 +5,11 @@ from importlib.metadata import version
 from pkgutil import iter_modules
 
 from fastapi import Depends, FastAPI
-from fastapi.staticfiles import StaticFiles
 
 from controller.web import routes
 from controller.web.dependencies import Panel, viewer
 from controller.web.errors import answer_errors, refusals
 from controller.web.guards import Guards
-from controller.web.pages import DOCUMENT_ASSETS_URL
 
 _DESCRIPTION = (
     "Tank gauging and overfill protection. Reading needs no login unless the site asks for it. "
@@ -38,8 +36,6 @@ def create_app(panel: Panel) -> FastAPI:
             app.include_router(module.open_router)
         if hasattr(module, "router"):
             app.include_router(module.router, dependencies=[Depends(viewer)])
-    app.mount(DOCUMENT_ASSETS_URL, StaticFiles(packages=[("controller.documents", "assets")]))
-    app.mount("/static", StaticFiles(packages=[("controller.web", "static")]))
     entries = (entry for module in modules for entry in getattr(module, "navigation", ()))
     app.state.navigation = sorted(entries, key=lambda entry: entry.order)
     app.state.panel = panel

@@ -29,6 +29,8 @@ _TITLES: Mapping[str, Message] = {
     "service_started": say("Service started"),
     "service_stopped": say("Service stopped"),
     "settings_changed": say("Settings changed"),
+    "mount_dip": say("Tape dip for the mounting"),
+    "mount_dips_cleared": say("Dips for the mounting cleared"),
     "settings_revision": say("Revision of the settings in use"),
     "clock_jumped": say("The clock was changed"),
     "events_lost": say("Events were lost"),
@@ -40,12 +42,12 @@ _TITLES: Mapping[str, Message] = {
 }
 # These have a page of their own, which shows their long bodies.
 _DOCUMENTS: Mapping[str, tuple[Message, str]] = {
-    "operation_opened": (say("Operation opened"), "/records"),
-    "operation_closed": (say("Operation closed"), "/records"),
-    "inventory": (say("Inventory taken"), "/records"),
-    "tape_check": (say("Tape check recorded"), "/records"),
-    "base_height_check": (say("Base height check recorded"), "/records"),
-    "calculation": (say("Calculation saved"), "/calculations/saved"),
+    "operation_opened": (say("Operation opened"), "/records/{}"),
+    "operation_closed": (say("Operation closed"), "/records/{}"),
+    "inventory": (say("Inventory taken"), "/records/{}"),
+    "tape_check": (say("Tape check recorded"), "/records/{}"),
+    "base_height_check": (say("Base height check recorded"), "/records/{}"),
+    "calculation": (say("Calculation saved"), "/api/v1/calculations/{}/act"),
 }
 _FIELDS: Mapping[str, Message] = {
     "address": say("address"),
@@ -63,6 +65,7 @@ _FIELDS: Mapping[str, Message] = {
     "role": say("role"),
     "seconds": say("by, s"),
     "set_aside": say("old file"),
+    "tape_mm": say("tape, mm"),
 }
 _CODES: Mapping[str, Message] = {
     **{str(cause): text for cause, text in STOP_TEXTS.items()},
@@ -88,8 +91,8 @@ class Line:
 def line_of(record: Record) -> Line:
     """A kind or a key that has no words here is shown by its own name."""
     if record.kind in _DOCUMENTS:
-        title, folder = _DOCUMENTS[record.kind]
-        return Line(record, title, f"{folder}/{record.sequence}")
+        title, link = _DOCUMENTS[record.kind]
+        return Line(record, title, link.format(record.sequence))
     body = record.body
     alarm = AlarmKey(body["alarm"], record.tank, body.get("subject")) if "alarm" in body else None
     facts = (

@@ -53,6 +53,7 @@ class LiveTank(TankFigures):
         description="Seconds since each sensor's last valid reading; `null` if it never gave one.",
         examples=[{"pressure": 0.2, "density": 1.4}],
     )
+    pump_wired: bool = Field(description="Whether `pump_permit` drives a relay.", examples=[True])
     tripped: bool = Field(
         description="Whether this tank's trip is latched, and needs a reset.", examples=[False]
     )
@@ -78,6 +79,7 @@ class LiveTank(TankFigures):
             rate_m3_h=rounded(view.rate_m3_h, 2),
             time_to_warn_s=rounded(view.time_to_warn_s, 0),
             ages_s={sensor: rounded(age_s, 1) for sensor, age_s in view.ages_s.items()},
+            pump_wired=settings.pump_permit is not None,
             tripped=view.trip is not None,
             stops=[PumpStop(tank=stop.tank, cause=stop.cause, text=_(stop.text)) for stop in view.stops],
             isolation=isolation

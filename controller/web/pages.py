@@ -60,6 +60,7 @@ class PageRenderer:
             "site": self._service.site,
             "time_zone": _zone_name(self._service.site),
             "locked": not self._may_view,
+            "checks_waiting": self._service.custody.checks_waiting,
             "simulated": self._service.simulation is not None,
             "navigation": self._request.app.state.navigation,
             "current_path": self._request.scope["path"],

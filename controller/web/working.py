@@ -16,7 +16,7 @@ class Step:
 
     title: Message
     source: Message
-    formula: str
+    formula: Message | str
     numbers: Message
     result: Message
 
@@ -107,7 +107,7 @@ def _limit(budget: simon.ErrorBudget) -> Step:
     return Step(
         say("Error limit"),
         _formula(5),
-        "δm = 1.1·√(δK² + (Kф·δH)² + δρ² + B² + δN²)",
+        _figures("δm = {k:g}·√(δK² + (Kф·δH)² + δρ² + B² + δN²)", k=1.1),
         _figures(
             "{k:g} · √({table_pct:.3f}² + {level_pct:.3f}² + "
             "{density_pct:.3f}² + {temperature_pct:.3f}² + {n:g}²)",

@@ -16,12 +16,9 @@ class Credentials(BaseModel):
     password: str = Field(examples=["correct horse"])
 
 
-class SessionUser(Answer):
+class NewSession(Answer):
     name: str = Field(examples=["Ivanov"])
     role: Role
-
-
-class NewSession(SessionUser):
     token: str = Field(description="For `Authorization: Bearer TOKEN`.", examples=["kQ3v…"])
 
 
@@ -31,12 +28,6 @@ async def log_in(request: Request, credentials: Credentials) -> NewSession:
     address = request.client.host if request.client else ""
     token, user = await panel_of(request).sessions.log_in(credentials.name, credentials.password, address)
     return NewSession(name=user.name, role=user.role, token=token)
-
-
-@open_router.get("")
-async def who_am_i(user: Operator) -> SessionUser:
-    """Whose token this is."""
-    return SessionUser(name=user.name, role=user.role)
 
 
 @open_router.delete("", status_code=204)

@@ -1,17 +1,28 @@
-"""What every page and every supervisor needs, with no login."""
+"""What every page and every supervisor needs, with no login.
+
+Scripts and styles come from memory. Read from the disk, they would wait for a thread behind slow queries,
+and a page without them cannot silence the horn.
+"""
 
 import json
+from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import Literal
+from importlib.resources import files
+from importlib.resources.abc import Traversable
+from pathlib import PurePath
+from typing import Literal, get_args
 from zlib import crc32
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, HTTPException, Request, Response
 
 from config.site_file import Language
 from controller.i18n import catalogue
 from controller.web.models import Answer
+from controller.web.pages import DOCUMENT_ASSETS_URL
 
 open_router = APIRouter(tags=["Service"])
+
+_MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 
 class Health(Answer):
@@ -24,16 +35,29 @@ async def health() -> Health:
     return Health(status="ok")
 
 
-@open_router.get("/catalogue/{language}.js", include_in_schema=False)
-async def catalogue_script(request: Request, language: Language) -> Response:
-    script, tag = _script(language)
-    headers = {"ETag": tag, "Cache-Control": "no-cache"}
-    if request.headers.get("if-none-match") == tag:
+@open_router.get("/static/{name:path}", include_in_schema=False)
+async def asset(request: Request, name: str) -> Response:
+    if (content := _assets().get(f"/static/{name}")) is None:
+        raise HTTPException(404)
+    headers = {"ETag": f'"{crc32(content):x}"', "Cache-Control": "no-cache"}
+    if request.headers.get("if-none-match") == headers["ETag"]:
         return Response(status_code=304, headers=headers)
-    return Response(script, headers=headers, media_type="text/javascript")
+    return Response(content, headers=headers, media_type=_MEDIA_TYPES[PurePath(name).suffix])
 
 
 @cache
-def _script(language: Language) -> tuple[bytes, str]:
-    script = f"globalThis.catalogue = {json.dumps(catalogue(language), ensure_ascii=False)};".encode()
-    return script, f'"{crc32(script):x}"'
+def _assets() -> Mapping[str, bytes]:
+    assets = dict(_files_under(files("controller.web") / "static", "/static"))
+    assets.update(_files_under(files("controller.documents") / "assets", DOCUMENT_ASSETS_URL))
+    for language in get_args(Language):
+        words = json.dumps(catalogue(language), ensure_ascii=False)
+        assets[f"/static/catalogue/{language}.js"] = f"globalThis.catalogue = {words};".encode()
+    return assets
+
+
+def _files_under(folder: Traversable, url: str) -> Iterator[tuple[str, bytes]]:
+    for entry in folder.iterdir():
+        if entry.is_dir():
+            yield from _files_under(entry, f"{url}/{entry.name}")
+        elif PurePath(entry.name).suffix in _MEDIA_TYPES:
+            yield f"{url}/{entry.name}", entry.read_bytes()

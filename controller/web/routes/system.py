@@ -17,7 +17,7 @@ async def system_page(page: Page, service: RunningService) -> HTMLResponse:
     for device in service.site.devices.values():
         if not device.profile.verified:
             unverified.setdefault(device.profile.title, []).append(device.id)
-    return page("system.html", software=service.custody.software, unverified=unverified)
+    return page("system.html", software=service.custody.software, unverified_maps=unverified)
 
 
 @router.get("/docs")

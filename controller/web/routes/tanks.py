@@ -12,6 +12,7 @@ from controller.web.dependencies import (
     Translate,
     may_view,
     panel_of,
+    token_of,
     user_of,
 )
 from controller.web.errors import refusals
@@ -52,9 +53,10 @@ async def stream_state(request: Request, _: Translate) -> EventSourceResponse:
     """The state twice a second, and a `session` event when this screen's login has ended."""
 
     async def events() -> AsyncIterator[bytes]:
-        user = user_of(request)
+        has_token = bool(token_of(request))
         async for frame in panel_of(request).feed.frames(_):
-            if user and not (user := user_of(request)):
+            if has_token and not user_of(request):
+                has_token = False
                 yield b"event: session\ndata: ended\n\n"
             if not may_view(request):
                 return

@@ -21,19 +21,19 @@ export class Card {
     this.mass = el("strong");
     this.limit = el("span");
     this.values = Object.fromEntries([...FIGURES, "room"].map((name) => [name, el("dd")]));
-    this.status = el("p", { class: "status" });
+    this.status = el("span");
     this.pumpState = el("span", { class: "pump-state" });
-    this.reset = onClick(el("button", { type: "button", class: "primary", hidden: true }, _("Reset")), () => this.#resetPump());
+    this.reset = onClick(el("button", { type: "button", hidden: true }, _("Reset")), () => this.#resetPump());
     this.pump = el("div", { class: "pump" }, this.pumpState, this.reset);
     const titles = (name) => QUANTITIES[name]?.title ?? _("Room to H0.9");
     const face = el(
       "a",
       { class: "face", href: tankPage(id) },
       el("header", {}, el("h2", {}, tankName(id)), this.product),
-      el("div", { class: "picture" }, this.drawing.element, this.marks),
+      el("div", { class: "picture" }, this.drawing.element),
       el("p", { class: "mass" }, this.mass, this.limit),
       el("dl", {}, Object.entries(this.values).map(([name, value]) => el("div", { class: name }, el("dt", {}, titles(name)), value))),
-      this.status,
+      el("p", { class: "status" }, this.marks, this.status),
     );
     this.element = el("article", { class: "tank", "data-tank": id }, face, this.pump, simulationControls(id));
   }
@@ -47,23 +47,24 @@ export class Card {
     this.drawing.show(tank, active.map((alarm) => alarm.kind));
     setText(this.product, tank.product);
     const mark = alarms.length > 0 && { ...alarms[0], acknowledged: alarms.every((alarm) => alarm.acknowledged) };
-    const flag = tank.flags[0];
+    const flag = tank.flags.find((found) => found !== "pressure_lost");
     redraw(this.marks, [mark, flag], () => [mark && priorityMark(mark), flag && el("span", { class: "badge" }, FLAGS[flag][0])]);
     setText(this.mass, reading(tank, "mass_t"));
     setText(this.limit, limitText(tank));
     for (const name of FIGURES) setText(this.values[name], reading(tank, name));
     setText(this.values.room, reading(tank, "volume_m3", tank.room_to_warn?.volume_m3 ?? null));
     setText(this.status, statusText(tank));
-    this.#showPump(tank);
+    this.#showPump(tank, active);
   }
 
-  #showPump(tank) {
+  #showPump(tank, alarms) {
+    const headline = pumpText(tank, alarms);
     this.pump.classList.toggle("stopped", !tank.pump_permit);
     this.reset.hidden = !tank.tripped;
-    redraw(this.pumpState, [tank.stops, tank.isolation], () => {
+    redraw(this.pumpState, [headline, tank.stops], () => {
       const stop = tank.stops.find((found) => found.tank === this.id) ?? tank.stops[0];
       const reason = stop && (stop.tank === this.id ? stop.text : `${tankName(stop.tank)}: ${stop.text}`);
-      const words = el("span", {}, el("b", {}, stop ? _("Pump stopped") : _("Pump permitted")), reason && el("small", {}, reason));
+      const words = el("span", {}, el("b", {}, headline), reason && el("small", {}, reason));
       return [icon(stop ? "stop" : "pump"), words];
     });
   }
@@ -78,6 +79,13 @@ export class Card {
     const tank = await api("POST", tankPath(this.id, "/pump-reset"));
     toast(tank.pump_permit ? _("Pump permitted") : _("The trip is reset, but the pump is still stopped for another reason"));
   }
+}
+
+/** "Stopped" is said only where there is a relay, and no sign that it has failed. */
+function pumpText({ pump_permit, pump_wired }, alarms) {
+  if (pump_permit) return pump_wired ? _("Pump permitted") : _("No pump relay");
+  const failed = alarms.some(({ kind, subject }) => kind === "rising_after_trip" || subject === "pump_permit");
+  return failed || !pump_wired ? _("Stop the pump by hand") : _("Pump stopped");
 }
 
 function limitText(tank) {

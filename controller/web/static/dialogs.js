@@ -20,6 +20,12 @@ export function openDialog(dialog) {
     restack();
     dialog.returnValue = "";
     dialog.show();
+    // With nothing to type, start at the top, where Enter presses no button by accident.
+    if (document.activeElement.matches("button, a")) {
+      dialog.tabIndex = -1;
+      dialog.focus({ preventScroll: true });
+      layer.scrollTop = 0;
+    }
   }
   return new Promise((resolve) => {
     const closed = () => {

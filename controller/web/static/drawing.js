@@ -3,12 +3,12 @@
 import { setText, svg } from "./dom.js";
 import { number } from "./i18n.js";
 
-const LABELS_WIDTH = 46;
-const TOP = 12;
+// One frame for every shape, so that neighbouring tanks share a scale and stand on one line.
+const FRAME = { width: 228, height: 142, labels: 46 };
 const LEAST_WATER = 2.5;
 const BODIES = {
-  horizontal: { height: 104, aspects: [1.2, 1.75], foot: 9 },
-  upright: { height: 124, aspects: [0.65, 1.35], foot: 4 },
+  horizontal: { height: 104, aspects: [1.3, 1.7], foot: 9 },
+  upright: { height: 124, aspects: [0.65, 1.3], foot: 4 },
 };
 let drawings = 0;
 
@@ -16,6 +16,7 @@ function horizontalParts(width, height) {
   const head = height * 0.2;
   const saddle = (x) => `M${x - 9} ${height}l-4 8h26l-4 -8z`;
   return {
+    inset: head * 0.4,
     shell: `M${head} 0H${width - head}a${head} ${height / 2} 0 0 1 0 ${height}H${head}a${head} ${height / 2} 0 0 1 0 ${-height}z`,
     fittings: `M${width / 2 - 11} 0v-6h-3v-3h28v3h-3v6z${saddle(width * 0.26)}${saddle(width * 0.74)}`,
   };
@@ -23,6 +24,7 @@ function horizontalParts(width, height) {
 
 function uprightParts(width, height) {
   return {
+    inset: 0,
     shell: `M0 0H${width}V${height}H0z`,
     fittings: `M-2 0L${width / 2} -10L${width + 2} 0zM-5 ${height}h${width + 10}v3H-5z`,
   };
@@ -32,11 +34,12 @@ export class Drawing {
   constructor({ shape, aspect, top_mm }) {
     const { height, aspects, foot } = BODIES[shape];
     const width = height * Math.min(Math.max(aspect, aspects[0]), aspects[1]);
-    const { shell, fittings } = (shape === "horizontal" ? horizontalParts : uprightParts)(width, height);
+    const { shell, fittings, inset } = (shape === "horizontal" ? horizontalParts : uprightParts)(width, height);
+    const corner = [(width + FRAME.labels - FRAME.width) / 2, height + foot - FRAME.height];
     const clip = `shell-${++drawings}`;
     const layer = (name) => svg("rect", { class: name, x: -2, width: width + 4, height: height + 2, y: height + 2 });
     const threshold = (name, label, y) =>
-      svg("g", { class: `threshold ${name}` }, svg("path", { d: `M0 0H${width + 6}` }), svg("text", { x: width + 8, y }, label));
+      svg("g", { class: `threshold ${name}` }, svg("path", { d: `M${inset} 0H${width + 6}` }), svg("text", { x: width + 8, y }, label));
 
     this.y = (level_mm) => height * (1 - Math.min(Math.max(level_mm / top_mm, 0), 1));
     this.height = height;
@@ -45,10 +48,10 @@ export class Drawing {
     this.water = layer("water");
     this.warn = threshold("warn", "H0.9", 8);
     this.trip = threshold("trip", "H0.95", 1);
-    this.label = svg("text", { class: "percent", x: width / 2, y: height * 0.6 });
+    this.label = svg("text", { class: "percent", x: width / 2 });
     this.element = svg(
       "svg",
-      { class: "drawing", viewBox: `-8 ${-TOP} ${width + LABELS_WIDTH + 8} ${height + TOP + foot}`, "aria-hidden": "true" },
+      { class: "drawing", viewBox: `${corner.join(" ")} ${FRAME.width} ${FRAME.height}`, "aria-hidden": "true" },
       svg("clipPath", { id: clip }, svg("path", { d: shell })),
       svg("path", { class: "fittings", d: fittings }),
       svg("path", { class: "inside", d: shell }),
@@ -70,6 +73,10 @@ export class Drawing {
       mark.setAttribute("transform", `translate(0 ${this.y(level_mm)})`);
       mark.classList.toggle("reached", activeKinds.includes(kind));
     }
+    // In the product or above it, whichever has more room, so that the surface never strikes it through.
+    const surface = known ? this.y(tank.level_mm) : 0;
+    const ceiling = this.y(tank.warn_level_mm);
+    this.label.setAttribute("y", Math.round(surface < this.height * 0.58 ? (surface + this.height) / 2 : (ceiling + surface) / 2));
     setText(this.label, tank.percent_full == null ? "?" : `${number(tank.percent_full)}\u00a0%`);
   }
 

@@ -21,8 +21,9 @@ export function onLive(listener) {
   if (latest) listener(latest);
 }
 
-function take(event) {
-  if (event.startsWith("event: session")) return setSession(null);
+function take(event, ownToken) {
+  // Another tab may have logged in afresh since this stream began.
+  if (event.startsWith("event: session")) return token() === ownToken ? setSession(null) : connect();
   latest = JSON.parse(event.slice("data:".length));
   heardAt = performance.now();
   // One page's mistake must not freeze the alarm strip.
@@ -34,6 +35,7 @@ function take(event) {
 async function connect() {
   connection?.abort();
   const own = (connection = new AbortController());
+  const ownToken = token();
   triedAt = performance.now();
   try {
     const response = await fetch("/api/v1/live", { headers: { "Accept-Language": language }, signal: own.signal });
@@ -43,7 +45,7 @@ async function connect() {
     for (let rest = "", chunk; !(chunk = await reader.read()).done; ) {
       const events = (rest + chunk.value).split("\n\n");
       rest = events.pop();
-      events.forEach(take);
+      for (const event of events) take(event, ownToken);
     }
   } catch (error) {
     if (!["TypeError", "AbortError"].includes(error.name)) throw error;

@@ -9,7 +9,7 @@ import { _, when } from "./i18n.js";
 import "./keyboard.js";
 import { onLive } from "./live.js";
 import { alarmText, PRIORITY_WORDS, priorityMark, tankName, tankPage } from "./priority.js";
-import { currentUser, onSession, setSession, token } from "./session.js";
+import { currentUser, onSession, setSession } from "./session.js";
 
 const YEAR_S = 365 * 86400;
 const root = document.documentElement;
@@ -63,7 +63,7 @@ onClick(byId("user"), async () => {
 });
 onSession(showUser);
 showUser();
-if (token()) send("GET", "/api/v1/session").catch((error) => error.status === 401 && setSession(null));
+if ("locked" in root.dataset) setSession(null);
 if (byId("log-in-to-view")) onClick(byId("log-in-to-view"), async () => (await logIn()) && location.reload());
 
 byId("open-menu").addEventListener("click", () => (byId("menu").open ? byId("menu").close() : openDialog(byId("menu"))));

@@ -10,6 +10,7 @@ import { onTank, tankId } from "./tank.js";
 const HOUR_MS = 3_600_000;
 const SPANS = [[1, _("1 h")], [8, _("8 h")], [24, _("Day")], [7 * 24, _("Week")], [30 * 24, _("Month")], [365 * 24, _("Year")]];
 const POINTS = 360;
+const SLOWEST_REFRESH_MS = 60_000;
 // The journal samples every 10 s; further from the live reading than this, there was an outage.
 const SAMPLES_LATE_MS = 30_000;
 
@@ -92,6 +93,6 @@ byId("zoom").addEventListener("click", ({ target }) => {
 onTank((tank, { time }) => {
   now = { tank, time: Date.parse(time) };
   if (endMs !== null) return;
-  if (Math.abs(now.time - loadedAt) >= spanMs / POINTS) load();
+  if (Math.abs(now.time - loadedAt) >= Math.min(spanMs / POINTS, SLOWEST_REFRESH_MS)) load();
   else draw();
 });

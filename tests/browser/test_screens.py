@@ -1,0 +1,155 @@
+"""The screens on a bench, whose tanks hold 1000 mm = 10 m³ = 8.4 t."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from controller.access.users import add_user
+from tests.support.browser import DESK, PANEL, PHONE, layout_faults, log_in
+
+SCREENS = (
+    "/",
+    "/tanks/1",
+    "/tanks/1/fit",
+    "/tanks/1/working",
+    "/tanks/3/details",
+    "/alarms",
+    "/audit",
+    "/system",
+)
+
+
+def in_trouble(web):
+    tanks = web.bench.tanks
+    tanks["1"].level_mm = 2400
+    tanks["2"].says = {"pressure_mbar": None}
+    tanks["3"].says = {"density_kg_m3": None}
+    web.bench.plant.isolate("4", "Петров", "зачистка")
+    web.run(20)
+    return web
+
+
+def wait_live(page):
+    expect(page.locator("#clock")).not_to_be_empty()
+
+
+@pytest.mark.parametrize(("size", "language"), [(PANEL, "ru"), (PHONE, "ru"), (DESK, "en")])
+def test_nothing_is_cut_off_in_alarm(make_web, open_page, size, language):
+    page = open_page(in_trouble(make_web(tanks=4)).url, size=size, language=language)
+    for path in SCREENS:
+        page.goto(path)
+        wait_live(page)
+        assert layout_faults(page) == [], path
+        expect(page.locator("#silence")).to_be_in_viewport(ratio=1)
+
+
+def test_four_tanks_fit_and_stale_never_looks_live(make_web, open_page):
+    page = open_page(in_trouble(make_web(tanks=4)).url, language="ru")
+    expect(page.locator(".mass strong")).to_have_text(["20,160 т", "—", "≈ 8,400 т", "8,400 т"])
+    expect(page.locator(".level_mm dd")).to_have_text(["2 400 мм", "—", "≈ 1 000 мм", "1 000 мм"])
+    expect(page.locator('[data-tank="2"] .status')).to_contain_text("Нет показаний 20 с")
+    expect(page.locator("#totals b")).to_have_text("—")
+    expect(page.locator("#isolated")).to_contain_text("Резервуар 4")
+    assert page.evaluate("document.documentElement.scrollHeight") <= PANEL[1]
+
+
+def test_the_last_of_32_tanks_is_one_touch_from_its_alarm(make_web, open_page):
+    web = make_web(tanks=32)
+    web.bench.tanks["32"].level_mm = 2400
+    web.run(1)
+    page = open_page(web.url)
+    expect(page.locator(".tank")).to_have_count(32)
+    assert layout_faults(page) == []
+    page.locator("#first-alarm").click()
+    expect(page.locator(".tank h2")).to_have_text("Tank 32")
+
+
+def test_a_pump_whose_relay_sticks_is_not_called_stopped(web, open_page):
+    web.bench.stuck_relays = {1: True}
+    web.bench.tanks["1"].level_mm = 2400
+    web.run(10)
+    expect(open_page(web.url).locator(".pump b")).to_have_text("Stop the pump by hand")
+
+
+def test_markup_in_a_name_shows_as_those_characters(make_web, open_page):
+    page = open_page(make_web(product="<b>ДТ</b>", site={"name": "<i>'База\"</i>"}).url)
+    expect(page.locator(".product-name, #totals span")).to_have_text(["<b>ДТ</b>"] * 2)
+    expect(page.locator(".site-name")).to_have_text("<i>'База\"</i>")
+
+
+def test_a_silent_connection_raises_the_veil_within_3_s(web, open_page):
+    page = open_page(web.url, loses_service=True)
+    page.clock.install(time=0)
+    page.route("**/api/v1/live", lambda route: None)
+    page.clock.pause_at(1000)
+    page.goto("/")
+    assert page.locator("#veil").is_hidden()
+    page.clock.run_for(3000)
+    assert page.locator("#veil").is_visible()
+
+
+def test_the_trend_has_thresholds_a_gap_and_a_read_out(web, open_page):
+    for step in range(60):
+        web.bench.tanks["1"].says = {"pressure_mbar": None} if 20 <= step < 40 else {}
+        web.run(10, step_s=2)
+    page = open_page(f"{web.url}tanks/1", has_touch=True)
+    expect(page.locator("#chart .line")).to_have_count(2)
+    expect(page.locator("#chart .threshold")).to_have_text(["H0.9", "H0.95"])
+    page.locator("#quantity").select_option("mass_t")
+    box = page.locator("#chart").bounding_box()
+    page.touchscreen.tap(box["x"] + box["width"] - 20, box["y"] + 50)
+    expect(page.locator(".readout b")).to_have_text("8.400 t")
+    page.get_by_role("button", name="Year").click()
+    expect(page.locator("#chart")).to_contain_text("2029-07")
+    page.get_by_role("button", name="Earlier").click()
+    expect(page.locator("#chart")).to_contain_text("No data for this period")
+
+
+def test_will_it_fit_on_the_keypad_with_a_decimal_comma(web, open_page):
+    page = open_page(f"{web.url}tanks/1/fit", language="ru", has_touch=True)
+    wait_live(page)
+    page.get_by_role("button", name="тонны").tap()
+    page.locator("[name=amount]").tap()
+    for key in "4,2":
+        page.locator("#keyboard").get_by_role("button", name=key, exact=True).tap()
+    expect(page.locator("#outlook")).to_contain_text(re.compile(r"^Поместится.*1\s500\sмм"))
+    page.locator("[name=amount]").fill("12")
+    expect(page.locator(".verdict")).to_contain_text("Не поместится")
+
+
+def test_logging_in_with_no_keyboard_but_the_screens(web, open_page):
+    add_user(web.service.site.data_dir, "Ян", "operator", "Qwerty1!")
+    page = open_page(web.url, language="ru", has_touch=True)
+    page.locator("#user").tap()
+    shift, layout, enter = "Заглавные", "Другая раскладка", "Далее"
+    for key in (*"янн", "Стереть", enter, layout, layout, shift, *"Qwerty1", layout, layout, "!", enter):
+        page.locator("#keyboard").get_by_role("button", name=key, exact=True).tap()
+    expect(page.locator("#user")).to_have_text("Ян")
+    expect(page.locator("#keyboard")).to_be_hidden()
+
+
+def test_a_locked_panel_shows_no_tank_but_still_silences(make_web, open_page):
+    web = make_web(panel={"login_to_view": True})
+    web.bench.tanks["1"].level_mm = 2300
+    web.run(1)
+    page = open_page(web.url)
+    expect(page.locator("main")).to_contain_text("Log in to continue")
+    expect(page.locator("#first-alarm")).to_have_text("Log in to see the alarms")
+    with page.expect_response("**/silence"):
+        page.locator("#silence").click()
+    assert not web.bench.relay("horn")
+    page.locator("#log-in-to-view").click()
+    log_in(page, "operator")
+    expect(page.locator(".mass strong")).to_have_text("19.320 t")
+    web.bench.clock.advance(31 * 60)
+    expect(page.locator("main")).to_contain_text("Log in to continue")
+
+
+def test_the_language_and_the_night_theme_are_remembered(web, open_page):
+    page = open_page(web.url)
+    page.locator("#open-menu").click()
+    page.get_by_role("button", name="Night").click()
+    page.get_by_role("button", name="Русский").click()
+    expect(page.locator("#first-alarm")).to_have_text("Тревог нет")
+    expect(page.locator("html")).to_have_attribute("data-theme", "night")
