@@ -101,8 +101,8 @@ class Master:
         return {head: debt for head, debt in self._owed[address].items() if now_s < debt.until_s}
 
     def _transact(self, address: int, request: Request) -> bytes:
-        self.await_silence()
         sent = self._framing.wrap(Frame(address, request.pdu))
+        self.await_silence()
         try:
             self._open_port().write(sent)
             pdu = self._pick_reply(address, request, self._listen(address, request, sent))

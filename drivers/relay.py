@@ -35,8 +35,8 @@ class RelayModule:
         self._period_s = min([_VISIT_PERIOD_S, *(watchdog_s / 3 for watchdog_s in watchdogs_s)])
         self._visit: Conversation[None] | None = None
         self._due_s = monotonic()
-        self._failed_changes: States = {}
-        self._failed_tries = 0
+        self._pending: States = {}
+        self._tries = 0
         self._fallen: set[int] = set()
 
     @staticmethod
@@ -50,19 +50,16 @@ class RelayModule:
     def urgent_changes(self) -> States:
         """What must be the next frame: the drops if there are any, else the outputs to energise."""
         changes = self._changes()
-        return {} if changes == self._failed_changes and self._failed_tries >= _URGENT_TRIES else changes
+        if changes != self._pending:
+            self._pending, self._tries = changes, 0
+        return changes if self._tries < _URGENT_TRIES else {}
 
     def switch(self) -> None:
         """Write the urgent changes, and have them read back soon."""
-        changes = self._changes()
-        try:
-            self._bank.write(self._target(), changes)
-        except (NoReplyError, ExceptionReplyError):
-            self._failed_tries = self._failed_tries + 1 if changes == self._failed_changes else 1
-            self._failed_changes = changes
-        else:
-            self._failed_changes = {}
-        if any(changes.values()):
+        self._tries += 1
+        with suppress(NoReplyError, ExceptionReplyError):
+            self._bank.write(self._target(), self._pending)
+        if any(self._pending.values()):
             self._setup.check_soon()
         self._visit, self._due_s = None, min(self._due_s, monotonic())
 

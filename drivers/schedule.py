@@ -1,6 +1,5 @@
 """Whose turn it is on the line. A pure choice: the time is an argument."""
 
-import math
 from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple, Protocol
@@ -57,7 +56,7 @@ class Schedule:
         self._early_refresh_s = min(timeout_s - _HARMLESS_TIMEOUT_S, _HARMLESS_TIMEOUT_S)
         self._pressure_was_last = False
 
-    def choose(self, claims: Sequence[Claim], now_s: float, last_miss_s: float = -math.inf) -> int | None:
+    def choose(self, claims: Sequence[Claim], now_s: float, last_miss_s: float) -> int | None:
         """The place of the claim to serve now, if any."""
         due = [place for place, claim in enumerate(claims) if claim.due_s <= now_s]
         sure = [place for place in due if not claims[place].doubtful]
