@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
-from sqlalchemy import Connection, Integer, Select, bindparam, func, select
+from sqlalchemy import Connection, Integer, Row, Select, bindparam, func, select
 
 from controller.gauging.state import QUALITIES, Quality
 from controller.records import samples as sampling
@@ -14,7 +14,7 @@ from controller.records import summaries as summing
 from controller.records.database import Database
 from controller.records.schema import PARTS, PER_UNIT, VALUES, samples, summaries
 
-MAX_POINTS = 2000
+MAX_POINTS = 1000
 
 _MAX_ROWS = 6000
 """A trend is made from the shortest period that covers its span in this many rows."""
@@ -43,7 +43,7 @@ class Point:
 
 
 def trend(connection: Connection, tank: str, start: datetime, end: datetime, points: int) -> list[Point]:
-    start_ms, end_ms = sampling.to_ms(start), sampling.to_ms(end)
+    start_ms, end_ms = _narrowed(connection, sampling.to_ms(start), sampling.to_ms(end))
     periods_s = _kept_periods(connection, start_ms)
     period_s = next((p for p in periods_s if end_ms - start_ms <= p * 1000 * _MAX_ROWS), periods_s[-1])
     # Samples fall anywhere; summaries begin on multiples of their period.
@@ -83,10 +83,24 @@ def export(database: Database, tank: str, start: datetime, end: datetime) -> Ite
         yield from (_point(step, start_ms) for step in steps)
 
 
+def _oldest_sample(connection: Connection) -> Row[int, int] | None:
+    query = select(samples.c.round, samples.c.time_ms).order_by(samples.c.sequence).limit(1)
+    return connection.execute(query).first()
+
+
+def _narrowed(connection: Connection, start_ms: int, end_ms: int) -> tuple[int, int]:
+    """A young site's points are spent on the time that it has run, or its first hour would be one dot."""
+    oldest = _oldest_sample(connection)
+    if not oldest or oldest.round > 1:
+        return start_ms, end_ms
+    first_ms = connection.execute(select(func.min(samples.c.time_ms))).scalar_one()
+    last_ms = connection.execute(select(func.max(samples.c.time_ms))).scalar_one()
+    return max(start_ms, first_ms), min(end_ms, last_ms)
+
+
 def _kept_periods(connection: Connection, start_ms: int) -> tuple[int, ...]:
     """Those that still reach back to this time."""
-    query = select(samples.c.round, samples.c.time_ms).order_by(samples.c.sequence).limit(1)
-    oldest = connection.execute(query).first()
+    oldest = _oldest_sample(connection)
     return _PERIODS_S if oldest and (oldest.round == 1 or oldest.time_ms <= start_ms) else _LASTING_PERIODS_S
 
 

@@ -73,7 +73,7 @@ def append(connection: Connection, rounds: Iterable[Round]) -> None:
 
 def skip_numbers(connection: Connection, now: datetime) -> None:
     """After a loss, go on from the time in milliseconds, which is beyond any number that was given out."""
-    bookmarks.write(connection, _SKIPPED_TO, to_ms(now))
+    bookmarks.write(connection, _SKIPPED_TO, max(to_ms(now), newest(connection)[0]))
 
 
 def prune(connection: Connection) -> None:

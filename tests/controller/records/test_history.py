@@ -32,7 +32,11 @@ class Past(Archive):
 def past(tmp_path):
     with closing(Database(tmp_path / "past.db", writable=True)) as database:
         database.upgrade()
-        yield Past(tmp_path, database)
+        past = Past(tmp_path, database)
+        # The site has been running for long, so a span is not narrowed to the samples in it.
+        for time in (START - 9000 * DAY, START + 9000 * DAY):
+            past.add(time, [0])
+        yield past
 
 
 @pytest.mark.parametrize("days", [0.5, 5, 50, 400, 2000])
@@ -73,7 +77,7 @@ def test_a_clock_that_jumps_loses_nothing(past):
     past.add(START, [100] * 200)
     past.add(START + 7300 * DAY, [200] * 200)
     past.add(START, [300] * 200)
-    assert [s.values["level_mm"] for s in past.samples_after(0, 1000)] == [100] * 200 + [200] * 200 + [
+    assert [s.values["level_mm"] for s in past.samples_after(2, 1000)] == [100] * 200 + [200] * 200 + [
         300
     ] * 200
     assert past.levels(START, START + HOUR, 1) == past.levels(START, START + 99 * DAY, 1) == [(100, 200, 300)]

@@ -18,7 +18,7 @@ def test_a_point_has_the_mean_the_least_and_the_greatest(web):
     assert (point["time"], point["quality"]) == ("2030-01-01T00:00:01.000+00:00", "good")
     for span in ("from=2030-01-01T03:00:15+03:00&points=999999999999999999999", "from=2030-01-01T00:00:15Z"):
         assert len(web.http.get(f"{HISTORY}?{span}").json()) == 3
-    assert len(web.get(HISTORY, **{"from": "1900-01-01", "to": "2999-01-01"})) == 1
+    assert len(web.get(HISTORY, **{"from": "1900-01-01", "to": "2999-01-01"})) == 5
 
 
 @pytest.mark.parametrize(
