@@ -78,9 +78,14 @@ class Custody:
                         number=running.id,
                     )
                 )
-            opening = self._seal(Opening.of(kind, self._gauge(tank), waybill), tank, who)
+            opening = Opening.of(kind, self._gauge(tank), waybill)
+            # Told first, so that the watch for unrecorded movements stands down in the same write.
             self._tell_operation(tank, kind)
-            return Operation(opening)
+            try:
+                return Operation(self._seal(opening, tank, who))
+            except StorageError:
+                self._tell_operation(tank, None)
+                raise
 
     def close_operation(self, number: int, waybill: Waybill, who: str) -> Operation:
         with self._turn() as ledger:

@@ -46,7 +46,7 @@ CHECKS: Mapping[CheckKind, type[Check]] = {
 VOIDED = "record_voided"
 FIRST_RUN = "checks_started"
 
-_PAGE_SIZES = (2, 200)
+_PAGE_SIZES = (2, 50)
 
 B = TypeVar("B", bound=Body, covariant=True)
 

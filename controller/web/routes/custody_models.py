@@ -19,8 +19,8 @@ from controller.web.models import Answer, Body, TankFigures, Time
 from controller.web.refusal import HttpError
 from controller.web.routes.history import QueryTime
 
-MAX_PAGE = 500
-_LARGEST_ID = 2**53
+MAX_PAGE = 100
+NEWEST = 2**53
 
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 OptionalWords = Annotated[
@@ -105,7 +105,7 @@ class _Listing:
 
 async def _listing(
     period: Period,
-    before: Annotated[int, Query(description="Only those with a lower `id`: the next page.")] = _LARGEST_ID,
+    before: Annotated[int, Query(description="Only those with a lower `id`: the next page.")] = NEWEST,
     limit: Annotated[int, Query(ge=1, le=MAX_PAGE)] = 50,
 ) -> _Listing:
     return _Listing(

@@ -27,7 +27,7 @@ from controller.service import Service
 from controller.web.dependencies import KnownTank, RunningService, Translate
 from controller.web.document_response import Paper
 from controller.web.pages import NavEntry, Page
-from controller.web.routes.custody_models import Period, RecordId
+from controller.web.routes.custody_models import NEWEST, Period, RecordId
 from controller.web.routes.custody_stock import read_balance
 
 router = APIRouter(include_in_schema=False)
@@ -40,16 +40,14 @@ navigation = [
 Row = TypeVar("Row")
 
 _PAGE_ROWS = 25
-_NEWEST = 2**53
 
 
 @router.get("/operations")
-def operations_page(page: Page, service: RunningService, before: int = _NEWEST) -> Response:
+def operations_page(page: Page, service: RunningService, before: int = NEWEST) -> Response:
     ledger = service.custody.ledger()
     return page(
         "custody/operations.html",
         running={tank: ledger.open_operation(tank) for tank in service.site.tanks},
-        checks_waiting=service.custody.checks_waiting,
         kinds=KIND_TEXTS,
         mass_text=mass_text,
         flags_text=flags_text,
@@ -73,7 +71,7 @@ def tank_operation_page(
 
 
 @router.get("/records")
-def inventories_page(page: Page, service: RunningService, before: int = _NEWEST) -> Response:
+def inventories_page(page: Page, service: RunningService, before: int = NEWEST) -> Response:
     entries = service.custody.ledger().entries(Inventory, before=before)
     return page(
         "custody/inventories.html", shift=partial(_shift, service.site), **_shell(service), **_paged(entries)
@@ -93,13 +91,13 @@ def balance_page(page: Page, service: RunningService, period: Period) -> Respons
 
 
 @router.get("/records/movements")
-def movements_page(page: Page, service: RunningService, before: int = _NEWEST) -> Response:
+def movements_page(page: Page, service: RunningService, before: int = NEWEST) -> Response:
     movements = read_movements(service.journal, before=before, newest_first=True, limit=_PAGE_ROWS + 1)
     return page("custody/movements.html", **_shell(service), **_paged(movements))
 
 
 @router.get("/records/checks")
-def checks_page(page: Page, service: RunningService, _: Translate, before: int = _NEWEST) -> Response:
+def checks_page(page: Page, service: RunningService, _: Translate, before: int = NEWEST) -> Response:
     ledger, site = service.custody.ledger(), service.site
     return page(
         "custody/checks.html",

@@ -13,6 +13,7 @@ from tests.support.web import bench_with
 class Depot:
     def __init__(self, bench):
         self.bench, self.clock = bench, bench.clock
+        self._cut_off = []
         bench.site.data_dir.mkdir(exist_ok=True)
         self.start()
 
@@ -22,10 +23,15 @@ class Depot:
         self.wait(1)
 
     def restart(self, after_s=0):
-        self.journal.close()
+        """As after a power cut: the journal gets no chance to write what it holds."""
+        self._cut_off.append(self.journal)
         self.clock.advance(after_s)
         self.bench.restart()
         self.start()
+
+    def stop(self):
+        for journal in (self.journal, *self._cut_off):
+            journal.close()
 
     def wait(self, seconds):
         """In one step, with the sensors read at its end."""
@@ -75,7 +81,7 @@ def make_depot(tmp_path):
     made = []
     yield lambda **keys: made.append(Depot(bench_with(tmp_path, **keys))) or made[-1]
     for depot in made:
-        depot.journal.close()
+        depot.stop()
 
 
 @pytest.fixture

@@ -175,6 +175,8 @@ def test_another_kind_of_record_is_no_operation(depot):
 
 
 def test_an_open_receipt_outlives_a_restart_and_what_it_moved_is_not_unrecorded(depot):
+    for _ in range(10):
+        depot.wait(10)
     number = depot.open("receipt")
     depot.bench.tanks["1"].level_mm = 2000
     depot.restart(after_s=600)
