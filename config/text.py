@@ -15,7 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_RUSSIAN_LETTER = re.compile("[А-я]")
+# A ruled line in cp866 is a run of one letter in cp1251, and does not count.
+_RUSSIAN_LETTER = re.compile(r"([А-я])(?!\1)")
 _SAMPLE_BYTES = 65536
 
 

@@ -115,6 +115,10 @@ class AlarmList:
             self.alarms[key] = replace(alarm, state=state, acknowledged_by=who)
         return state is not None
 
+    def explain(self, key: AlarmKey, reason: Message) -> None:
+        """The cause of an active alarm may change without its being a new alarm."""
+        self.alarms[key] = replace(self.alarms[key], reason=reason)
+
     def by_urgency(self) -> tuple[Alarm, ...]:
         newest_first = sorted(self.alarms.values(), key=lambda alarm: alarm.since, reverse=True)
         return tuple(sorted(newest_first, key=lambda a: (not a.active, PRIORITIES.index(a.key.priority))))

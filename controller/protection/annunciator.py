@@ -25,6 +25,8 @@ class Annunciator:
             if active:
                 self._silenced.difference_update(self._concerns(key))
             self._step(key, "raised" if active else "cleared", reason)
+        elif active and reason:
+            self.list.explain(key, reason)
 
     def acknowledge(self, key: AlarmKey, who: str) -> None:
         self._step(key, "acknowledged", who=who)

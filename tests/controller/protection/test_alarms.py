@@ -140,7 +140,7 @@ def test_a_module_that_forgets_its_watchdog(bench):
 
 
 def test_a_storage_alarm_says_why_and_is_logged_once(bench):
-    for _ in range(3):
-        bench.plant.report_storage("database", say("the disk is full"))
+    for reason in ("it is locked", "it is locked", "the disk is full"):
+        bench.plant.report_storage("database", say(reason))
     assert str(bench.plant.snapshot().alarms[0].reason) == "the disk is full"
-    assert [event.details["reason"] for event in bench.events.drain()] == ["the disk is full"]
+    assert [event.details["reason"] for event in bench.events.drain()] == ["it is locked"]
