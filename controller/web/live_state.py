@@ -1,16 +1,18 @@
 """A snapshot of the plant as the API and the screens get it."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field
 
 from controller.gauging.state import Room
 from controller.i18n import Translator
-from controller.protection.alarms import Alarm, Priority
+from controller.protection.alarms import Alarm, AlarmKey, Priority
 from controller.protection.latch import StopCause
-from controller.protection.snapshot import Snapshot, TankView
+from controller.protection.snapshot import Snapshot
 from controller.web.models import Answer, TankFigures, Time, rounded
 from controller.web.totals import ProductTotal, totals_by_product
+
+PumpRelay = Literal["following", "silent", "failed", "none"]
 
 
 class RoomLeft(Answer):
@@ -53,7 +55,7 @@ class LiveTank(TankFigures):
         description="Seconds since each sensor's last valid reading; `null` if it never gave one.",
         examples=[{"pressure": 0.2, "density": 1.4}],
     )
-    pump_wired: bool = Field(description="Whether `pump_permit` drives a relay.", examples=[True])
+    pump_relay: PumpRelay = Field(description="Whether `pump_permit` can be trusted to reach the pump.")
     tripped: bool = Field(
         description="Whether this tank's trip is latched, and needs a reset.", examples=[False]
     )
@@ -61,7 +63,8 @@ class LiveTank(TankFigures):
     isolation: TankIsolation | None = Field(description="Set while the tank is out of service.")
 
     @classmethod
-    def shown(cls, view: TankView, _: Translator) -> Self:
+    def shown(cls, snapshot: Snapshot, tank: str, _: Translator) -> Self:
+        view = snapshot.tanks[tank]
         settings, state, isolation = view.tank.settings, view.state, view.isolation
         standard = state.standardised
         return cls.of_view(
@@ -79,12 +82,26 @@ class LiveTank(TankFigures):
             rate_m3_h=rounded(view.rate_m3_h, 2),
             time_to_warn_s=rounded(view.time_to_warn_s, 0),
             ages_s={sensor: rounded(age_s, 1) for sensor, age_s in view.ages_s.items()},
-            pump_wired=settings.pump_permit is not None,
+            pump_relay=_pump_relay(snapshot, tank),
             tripped=view.trip is not None,
             stops=[PumpStop(tank=stop.tank, cause=stop.cause, text=_(stop.text)) for stop in view.stops],
             isolation=isolation
             and TankIsolation(who=isolation.who, reason=isolation.reason, time=isolation.time),
         )
+
+
+def _pump_relay(snapshot: Snapshot, tank: str) -> PumpRelay:
+    """It has failed if it reads back wrong, or if the level goes on rising after a trip."""
+    output = snapshot.site.tanks[tank].settings.pump_permit
+    if output is None:
+        return "none"
+    line = snapshot.site.devices[output.device].settings.line
+    active = {alarm.key for alarm in snapshot.alarms if alarm.active}
+    if active & {AlarmKey("output_mismatch", tank, "pump_permit"), AlarmKey("rising_after_trip", tank)}:
+        return "failed"
+    if active & {AlarmKey("output_lost", None, output.device), AlarmKey("line_lost", None, line)}:
+        return "silent"
+    return "following"
 
 
 class LiveAlarm(Answer):
@@ -132,7 +149,7 @@ class LiveState(Answer):
     def of(cls, snapshot: Snapshot, _: Translator) -> Self:
         return cls(
             time=snapshot.time,
-            tanks=[LiveTank.shown(view, _) for view in snapshot.tanks.values()],
+            tanks=[LiveTank.shown(snapshot, tank, _) for tank in snapshot.tanks],
             alarms=[LiveAlarm.of(alarm, _) for alarm in snapshot.alarms],
             totals=totals_by_product(snapshot.tanks.values()),
         )

@@ -63,7 +63,7 @@ def test_losing_the_service_covers_the_page_and_it_comes_back_by_itself(rig, ope
     expect(page.locator(".mass")).to_contain_text("8.400 t")
     service.kill()
     expect(page.locator("#veil")).to_contain_text("No data for")
-    assert page.evaluate("document.elementFromPoint(100, 300).closest('#veil') !== null")
+    expect(page.locator(".mass")).to_be_hidden()
 
     rig.set("1", level_mm=2000)
     rig.path.write_text(rig.path.read_text().replace("127.0.0.1:0", service.url.removeprefix("http://")))

@@ -65,11 +65,18 @@ def test_the_last_of_32_tanks_is_one_touch_from_its_alarm(make_web, open_page):
     expect(page.locator(".tank h2")).to_have_text("Tank 32")
 
 
-def test_a_pump_whose_relay_sticks_is_not_called_stopped(web, open_page):
+def test_a_pump_whose_relay_sticks_or_is_silent_is_not_called_stopped(web, open_page):
     web.bench.stuck_relays = {1: True}
     web.bench.tanks["1"].level_mm = 2400
     web.run(10)
-    expect(open_page(web.url).locator(".pump b")).to_have_text("Stop the pump by hand")
+    pump = open_page(web.url).locator(".pump b")
+    expect(pump).to_have_text("Stop the pump by hand")
+    web.bench.stuck_relays = {}
+    web.run(5)
+    expect(pump).to_have_text("Pump stopped")
+    web.bench.module_answers = False
+    web.run(5)
+    expect(pump).to_have_text("Check the pump")
 
 
 def test_markup_in_a_name_shows_as_those_characters(make_web, open_page):

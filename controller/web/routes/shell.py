@@ -14,6 +14,7 @@ from typing import Literal, get_args
 from zlib import crc32
 
 from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi.responses import JSONResponse
 
 from config.site_file import Language
 from controller.i18n import catalogue
@@ -33,6 +34,12 @@ class Health(Answer):
 async def health() -> Health:
     """Whether the service is up. A fault of a line, a sensor or storage is an alarm, not a failure here."""
     return Health(status="ok")
+
+
+@open_router.get("/openapi.json", include_in_schema=False)
+def openapi_document(request: Request) -> JSONResponse:
+    """On the pool: FastAPI's own route would hold up the alarms for the second that the first call takes."""
+    return JSONResponse(request.app.openapi())
 
 
 @open_router.get("/static/{name:path}", include_in_schema=False)

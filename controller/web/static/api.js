@@ -56,6 +56,7 @@ let asking = null;
 onSubmit(form, async () => {
   const credentials = Object.fromEntries(new FormData(form));
   form.elements.password.value = "";
+  form.elements.password.focus();
   const session = await send("POST", "/api/v1/session", credentials);
   if (token()) await send("DELETE", "/api/v1/session").catch(() => null);
   setSession(session);

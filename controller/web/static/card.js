@@ -11,6 +11,15 @@ import { FLAGS, QUANTITIES, reading } from "./quantities.js";
 import { simulationControls } from "./simulation.js";
 
 const FIGURES = ["level_mm", "volume_m3", "density_kg_m3", "temperature_c"];
+// By the state of the relay: "stopped" is said only where there is one that follows its command.
+const STOP_WORDS = {
+  following: _("Pump stopped"),
+  silent: _("Check the pump"),
+  failed: _("Stop the pump by hand"),
+  none: _("Stop the pump by hand"),
+};
+// A longer id is a name in itself, and needs the room.
+const SHORT_ID = 5;
 
 export class Card {
   constructor(id, outline) {
@@ -29,7 +38,7 @@ export class Card {
     const face = el(
       "a",
       { class: "face", href: tankPage(id) },
-      el("header", {}, el("h2", {}, tankName(id)), this.product),
+      el("header", {}, el("h2", {}, id.length > SHORT_ID ? id : tankName(id)), this.product),
       el("div", { class: "picture" }, this.drawing.element),
       el("p", { class: "mass" }, this.mass, this.limit),
       el("dl", {}, Object.entries(this.values).map(([name, value]) => el("div", { class: name }, el("dt", {}, titles(name)), value))),
@@ -54,11 +63,12 @@ export class Card {
     for (const name of FIGURES) setText(this.values[name], reading(tank, name));
     setText(this.values.room, reading(tank, "volume_m3", tank.room_to_warn?.volume_m3 ?? null));
     setText(this.status, statusText(tank));
-    this.#showPump(tank, active);
+    this.#showPump(tank);
   }
 
-  #showPump(tank, alarms) {
-    const headline = pumpText(tank, alarms);
+  #showPump(tank) {
+    const running = tank.pump_relay === "none" ? _("No pump relay") : _("Pump permitted");
+    const headline = tank.pump_permit ? running : STOP_WORDS[tank.pump_relay];
     this.pump.classList.toggle("stopped", !tank.pump_permit);
     this.reset.hidden = !tank.tripped;
     redraw(this.pumpState, [headline, tank.stops], () => {
@@ -79,13 +89,6 @@ export class Card {
     const tank = await api("POST", tankPath(this.id, "/pump-reset"));
     toast(tank.pump_permit ? _("Pump permitted") : _("The trip is reset, but the pump is still stopped for another reason"));
   }
-}
-
-/** "Stopped" is said only where there is a relay, and no sign that it has failed. */
-function pumpText({ pump_permit, pump_wired }, alarms) {
-  if (pump_permit) return pump_wired ? _("Pump permitted") : _("No pump relay");
-  const failed = alarms.some(({ kind, subject }) => kind === "rising_after_trip" || subject === "pump_permit");
-  return failed || !pump_wired ? _("Stop the pump by hand") : _("Pump stopped");
 }
 
 function limitText(tank) {

@@ -28,6 +28,7 @@ onTank((tank) => {
   const texts = notes(tank);
   redraw(document.getElementById("flags"), texts, () => texts.map((text) => el("p", { class: "note warning" }, text)));
   list("product", [
+    [_("Grade"), tank.product],
     [_("Level"), reading(tank, "level_mm", tank.level_mm, 1)],
     [_("Water"), reading(tank, "water_level_mm")],
     [_("Density at 15 °C"), reading(tank, "density_kg_m3", tank.density_15_kg_m3)],

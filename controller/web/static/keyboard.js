@@ -45,7 +45,7 @@ function attach(target) {
 
 function draw() {
   const isNumber = ["decimal", "numeric"].includes(field.dataset.mode);
-  const rows = isNumber ? [LAYOUTS.number[0] + "▾", LAYOUTS.number[1]] : LAYOUTS[layout];
+  const rows = isNumber ? LAYOUTS.number : LAYOUTS[layout];
   board.replaceChildren(...rows.map((row) => el("div", {}, [...(shifted ? row.toUpperCase() : row)].map(key))));
 }
 
