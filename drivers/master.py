@@ -19,6 +19,8 @@ _RTU_OVERHEAD = 3
 _GATEWAY_CODES = (10, 11)
 _REFUSAL_CODES = (1, 2, 3)
 _LONGEST_WAIT_FOR_SILENCE_S = 0.1
+# A sleep ends about this late, which is 1 % of the wire at 9600 baud; so the gap's end is polled for.
+_OVERSLEEP_S = 0.00025
 _LISTENING_SLICE_S = 0.05
 _KEPT_BYTES = 1024
 
@@ -86,11 +88,11 @@ class Master:
         """Discard what comes until there has been a gap. A line that never rests is given up on."""
         give_up_s, received = monotonic() + _LONGEST_WAIT_FOR_SILENCE_S, b""
         while True:
-            if (left_s := min(self._heard_s + self._gap_s, give_up_s) - monotonic()) > 0:
-                sleep(left_s)
-            chunk = self._read(0)
-            received = (received + chunk)[-_KEPT_BYTES:]
-            if not chunk or monotonic() >= give_up_s:
+            left_s = self._heard_s + self._gap_s - monotonic()
+            if left_s > _OVERSLEEP_S:
+                sleep(left_s - _OVERSLEEP_S)
+            received = (received + self._read(0))[-_KEPT_BYTES:]
+            if monotonic() >= min(self._heard_s + self._gap_s, give_up_s):
                 break
         if received:
             self._count_late(self._framing.split(received)[0])
