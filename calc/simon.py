@@ -165,17 +165,8 @@ def measure(
     """Volume, mass and error limit from one set of readings: formulas (2), (3) and (5)–(8)."""
     level_mm = round_half_up(level_mm, 1)
     water_level_mm = counted_water_mm(water_level_mm)
-    if water_level_mm > level_mm:
-        raise RefusedError(
-            say(
-                "the water ({water:g} mm) stands above the liquid level ({level:g} mm); check both",
-                water=water_level_mm,
-                level=level_mm,
-            )
-        )
     liquid_m3 = vessel.table.volume_m3(level_mm)
-    # A tilted tank's table has V₀(0) > 0, which is product when there is no water.
-    water_m3 = vessel.table.volume_m3(water_level_mm) if water_level_mm else 0.0
+    water_m3 = vessel.table.water_m3(water_level_mm, level_mm)
     volume = volume_m3(liquid_m3 - water_m3, temperature_c)
     mass = mass_t(volume, density_kg_m3)
     budget = _budget(vessel, level_mm, density_kg_m3, temperature_c) if mass > 0 and level_mm > 0 else None

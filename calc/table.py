@@ -61,6 +61,18 @@ class CalibrationTable:
         index = self._index(level_mm)
         return self._volumes[index] + self._slope(index) * (level_mm - self._levels[index])
 
+    def water_m3(self, water_level_mm: float, level_mm: float) -> float:
+        """V₀(Hв), and exactly zero with no water: a tilted tank's V₀(0) is above zero, and is product."""
+        if water_level_mm > level_mm:
+            raise RefusedError(
+                say(
+                    "the water ({water:g} mm) stands above the liquid level ({level:g} mm); check both",
+                    water=water_level_mm,
+                    level=level_mm,
+                )
+            )
+        return self.volume_m3(water_level_mm) if water_level_mm else 0.0
+
     def level_mm(self, volume_m3: float) -> float:
         """The lowest level at which the tank holds this volume."""
         if not self._volumes[0] <= volume_m3 <= self.full_m3:

@@ -20,6 +20,7 @@ SENSOR_KEYS: dict[str, tuple[Quantity, ...]] = {
     "density": ("density_kg_m3", "temperature_c"),
     "water": ("water_level_mm",),
 }
+_QUICK_TIMEOUT_MS = 400
 _CHANNEL_KEYS = {"horn": "outputs", "pump_permit": "outputs", "pump_running": "inputs"}
 
 
@@ -61,6 +62,14 @@ def cautions(draft: Draft) -> Iterator[Finding]:
                 profile=device.profile,
             )
             yield key_path(("devices", place, "profile")), message
+    for place, line in enumerate(settings.lines):
+        if line.timeout_ms > _QUICK_TIMEOUT_MS:
+            message = say(
+                "a dead device holds the line this long, so a trip may take over a second; "
+                "use {limit} or less if the devices allow",
+                limit=_QUICK_TIMEOUT_MS,
+            )
+            yield key_path(("lines", place, "timeout_ms")), message
     shared = say("another tank reads this sensor too; each tank needs its own")
     yield from _repeated("tanks", "pressure", (tank.pressure for tank in settings.tanks), shared)
     for place, tank in enumerate(settings.tanks):

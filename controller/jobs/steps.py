@@ -41,17 +41,8 @@ def look_up(
     liquid_m3 = work.step("liquid_m3", table.volume_m3(level_mm))
     if water_level_mm is None:
         return liquid_m3
-    if water_level_mm > level_mm:
-        raise RefusedError(
-            say(
-                "the water ({water:g} mm) stands above the liquid level ({level:g} mm); check both",
-                water=water_level_mm,
-                level=level_mm,
-            )
-        )
     work.step("water_level_mm", water_level_mm)
-    # A tilted tank's table has V₀(0) > 0, which is product when there is no water.
-    return liquid_m3 - work.step("water_m3", table.volume_m3(water_level_mm) if water_level_mm else 0)
+    return liquid_m3 - work.step("water_m3", table.water_m3(water_level_mm, level_mm))
 
 
 def weigh(work: Working, volume_m3: float, density_kg_m3: float, sample: Sample, clause: str = "") -> float:

@@ -90,11 +90,12 @@ def test_a_band_wide_enough_to_overflow_is_a_warning(tmp_path):
     assert warnings(tmp_path, site_document(min_density_kg_m3=790, protect_by_min_density=True)) == set()
 
 
-def test_an_unverified_map_and_a_permit_with_no_watchdog_are_warnings(tmp_path):
+def test_an_unverified_map_a_permit_with_no_watchdog_and_a_long_timeout_are_warnings(tmp_path):
     (tmp_path / "plain.toml").write_text(tomlkit.dumps(RELAY_PROFILE | {"setup": [], "verified": False}))
     document = site_document()
     document["devices"][2]["profile"] = "plain.toml"
-    assert warnings(tmp_path, document) == {"devices[3].profile", "tanks[1].pump_permit"}
+    document["lines"][0]["timeout_ms"] = 401
+    assert warnings(tmp_path, document) == {"lines[1].timeout_ms", "devices[3].profile", "tanks[1].pump_permit"}
 
 
 def test_a_profiles_mistake_names_that_file(tmp_path):

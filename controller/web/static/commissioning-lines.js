@@ -13,6 +13,7 @@ const ERRORS = {
   exception: _("request refused"),
   wrong_length: _("wrong length"),
   ambiguous: _("ambiguous reply"),
+  no_value: _("no value"),
   late: _("late reply"),
   noise: _("noise"),
 };
