@@ -8,7 +8,7 @@ from controller.gauging.state import Room
 from controller.i18n import Translator
 from controller.protection.alarms import Alarm, AlarmKey, Priority
 from controller.protection.latch import StopCause
-from controller.protection.snapshot import Snapshot
+from controller.protection.snapshot import Snapshot, TankView
 from controller.web.models import Answer, TankFigures, Time, rounded
 from controller.web.totals import ProductTotal, totals_by_product
 
@@ -42,6 +42,7 @@ class LiveTank(TankFigures):
     product: str = Field(examples=["ДТ-З-К5"])
     warn_level_mm: float = Field(description="H0.9, mm: the horn.", examples=[2240])
     trip_level_mm: float = Field(description="H0.95, mm: the pump stops.", examples=[2390])
+    top_level_mm: float = Field(description="The top row of the table, mm.", examples=[2760])
     percent_full: float | None = Field(description="By volume, of the table's top row.", examples=[86.4])
     room_to_warn: RoomLeft | None = Field(description="What still fits under H0.9.")
     room_to_trip: RoomLeft | None = Field(description="What still fits under H0.95.")
@@ -55,7 +56,6 @@ class LiveTank(TankFigures):
         description="Seconds since each sensor's last valid reading; `null` if it never gave one.",
         examples=[{"pressure": 0.2, "density": 1.4}],
     )
-    pump_relay: PumpRelay = Field(description="Whether `pump_permit` can be trusted to reach the pump.")
     tripped: bool = Field(
         description="Whether this tank's trip is latched, and needs a reset.", examples=[False]
     )
@@ -63,8 +63,7 @@ class LiveTank(TankFigures):
     isolation: TankIsolation | None = Field(description="Set while the tank is out of service.")
 
     @classmethod
-    def shown(cls, snapshot: Snapshot, tank: str, _: Translator) -> Self:
-        view = snapshot.tanks[tank]
+    def shown(cls, view: TankView, _: Translator) -> Self:
         settings, state, isolation = view.tank.settings, view.state, view.isolation
         standard = state.standardised
         return cls.of_view(
@@ -72,6 +71,7 @@ class LiveTank(TankFigures):
             product=settings.product,
             warn_level_mm=settings.warn_level_mm,
             trip_level_mm=settings.trip_level_mm,
+            top_level_mm=view.tank.table.top_mm,
             percent_full=rounded(state.percent_full, 2),
             room_to_warn=RoomLeft.of(state.room_to_warn),
             room_to_trip=RoomLeft.of(state.room_to_trip),
@@ -82,7 +82,6 @@ class LiveTank(TankFigures):
             rate_m3_h=rounded(view.rate_m3_h, 2),
             time_to_warn_s=rounded(view.time_to_warn_s, 0),
             ages_s={sensor: rounded(age_s, 1) for sensor, age_s in view.ages_s.items()},
-            pump_relay=_pump_relay(snapshot, tank),
             tripped=view.trip is not None,
             stops=[PumpStop(tank=stop.tank, cause=stop.cause, text=_(stop.text)) for stop in view.stops],
             isolation=isolation
@@ -144,12 +143,17 @@ class LiveState(Answer):
     tanks: list[LiveTank]
     alarms: list[LiveAlarm]
     totals: list[ProductTotal]
+    pump_relays: dict[str, PumpRelay] = Field(
+        description="By tank: whether its `pump_permit` can be trusted to reach the pump.",
+        examples=[{"1": "following"}],
+    )
 
     @classmethod
     def of(cls, snapshot: Snapshot, _: Translator) -> Self:
         return cls(
             time=snapshot.time,
-            tanks=[LiveTank.shown(snapshot, tank, _) for tank in snapshot.tanks],
+            tanks=[LiveTank.shown(view, _) for view in snapshot.tanks.values()],
             alarms=[LiveAlarm.of(alarm, _) for alarm in snapshot.alarms],
             totals=totals_by_product(snapshot.tanks.values()),
+            pump_relays={tank: _pump_relay(snapshot, tank) for tank in snapshot.tanks},
         )

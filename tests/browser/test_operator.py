@@ -18,7 +18,7 @@ def test_fill_horn_silence_trip_refused_reset_draw_down_and_reset(rig, open_page
     expect(strip).to_contain_text("No alarms")
 
     rig.fill("1", mm_s=2)
-    expect(card).to_contain_text(re.compile(r"▲ .*m³/h · H0\.9 in"))
+    expect(card).to_contain_text(re.compile(r"↑ .*m³/h · H0\.9 in"))
     rig.rest("1")
     rig.set("1", level_mm=2800)
     expect(strip).to_contain_text("Tank 1 · Level at H0.9")
@@ -79,7 +79,7 @@ def test_the_demo_says_that_it_is_one_and_its_controls_work_with_no_login(open_p
         expect(page.locator(".simulated")).to_have_text("Simulation")
         card = page.locator('[data-tank="2"]')
         card.get_by_role("button", name="Start a tanker").click()
-        expect(card).to_contain_text("▲")
+        expect(card).to_contain_text("↑")
         card.get_by_role("button", name="Break the sensor").click()
         expect(card).to_contain_text("Pump stoppedno valid pressure")
         assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from controller.access.users import add_user
 from tests.support.browser import DESK, PANEL, PHONE, layout_faults, log_in
+from tests.support.running import wait_for
 
 SCREENS = (
     "/",
@@ -123,6 +124,26 @@ def test_will_it_fit_on_the_keypad_with_a_decimal_comma(web, open_page):
     expect(page.locator("#outlook")).to_contain_text(re.compile(r"^Поместится.*1\s500\sмм"))
     page.locator("[name=amount]").fill("12")
     expect(page.locator(".verdict")).to_contain_text("Не поместится")
+
+
+def test_a_comma_that_may_mean_thousands_never_gets_the_answer_that_it_fits(web, open_page):
+    page = open_page(f"{web.url}tanks/1/fit")
+    page.locator("[name=amount]").fill("20,000")
+    expect(page.locator(".verdict")).to_have_text("Enter whole litres, with no point or comma")
+    page.get_by_role("button", name="tonnes").click()
+    expect(page.locator(".verdict")).to_have_text("Enter a number above zero")
+
+
+def test_a_page_left_open_gets_new_reminders(web, open_page):
+    page = open_page(f"{web.url}alarms")
+    page.clock.install()
+    page.reload()
+    wait_live(page)
+    expect(page.locator(".notices")).to_be_hidden()
+    web.bench.clock.advance(100 * 86_400)
+    wait_for(lambda: web.service.custody.checks_waiting)
+    page.clock.fast_forward(60_000)
+    expect(page.locator(".notices")).to_contain_text("Checks that are due")
 
 
 def test_logging_in_with_no_keyboard_but_the_screens(web, open_page):

@@ -16,8 +16,14 @@ async def system_page(page: Page, service: RunningService) -> HTMLResponse:
     unverified: dict[str, list[str]] = {}
     for device in service.site.devices.values():
         if not device.profile.verified:
-            unverified.setdefault(device.profile.title, []).append(device.id)
+            unverified.setdefault(device.settings.profile, []).append(device.id)
     return page("system.html", software=service.custody.software, unverified_maps=unverified)
+
+
+@router.get("/reminders")
+async def reminders_fragment(page: Page) -> HTMLResponse:
+    """For a kiosk, which may show one page for months."""
+    return page("reminders.html")
 
 
 @router.get("/docs")

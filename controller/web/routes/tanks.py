@@ -26,14 +26,13 @@ _STALLED_VIEWER_S = 10
 @router.get("/tanks")
 async def list_tanks(service: RunningService, _: Translate) -> list[LiveTank]:
     """In the order of the site file, all from one instant."""
-    snapshot = service.plant.recent_snapshot()
-    return [LiveTank.shown(snapshot, tank, _) for tank in snapshot.tanks]
+    return [LiveTank.shown(view, _) for view in service.plant.recent_snapshot().tanks.values()]
 
 
 @router.get("/tanks/{id}", responses=refusals(404))
 async def read_tank(tank: KnownTank, service: RunningService, _: Translate) -> LiveTank:
     """One tank, as in the list."""
-    return LiveTank.shown(service.plant.recent_snapshot(), tank.id, _)
+    return LiveTank.shown(service.plant.recent_snapshot().tanks[tank.id], _)
 
 
 @router.post("/tanks/{id}/pump-reset", responses=refusals(404, 409))

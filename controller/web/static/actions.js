@@ -26,7 +26,9 @@ async function attempt(control, action, showRefusal) {
 }
 
 export function onClick(button, action) {
-  button.addEventListener("click", () => attempt(button, action, (error) => toast(error.message, { refused: true })));
+  button.addEventListener("click", () =>
+    attempt(button, action, (error) => toast(error.message, { refused: true })),
+  );
   return button;
 }
 
@@ -40,7 +42,11 @@ export function onSubmit(form, action) {
     event.preventDefault();
     showProblems(form, null);
     const button = event.submitter ?? form.querySelector("button:not([type=button])") ?? form;
-    attempt(button, () => action(valuesOf(form), event.submitter), (error) => showProblems(form, error));
+    attempt(
+      button,
+      () => action(valuesOf(form), event.submitter),
+      (error) => showProblems(form, error),
+    );
   });
 }
 
@@ -51,7 +57,8 @@ function valuesOf(form) {
     if (field.type === "radio" && !field.checked) continue;
     const value = (values[field.name] = valueOf(field));
     if (Number.isNaN(value)) problems.push({ where: field.name, message: _("must be a number") });
-    else if (field.required && (value === null || value === false)) problems.push({ where: field.name, message: _("fill this in") });
+    else if (field.required && (value === null || value === false))
+      problems.push({ where: field.name, message: _("fill this in") });
   }
   if (problems.length) throw Object.assign(new Error(), { refusal: true, problems });
   return values;
@@ -72,7 +79,7 @@ function showProblems(form, error) {
     const field = form.elements.namedItem(where);
     const label = field?.labels?.[0];
     if (label) [field.ariaInvalid, named] = ["true", true];
-    const name = label ? (label.firstChild.textContent.trim() || label.textContent.trim()) : where;
+    const name = label ? label.firstChild.textContent.trim() || label.textContent.trim() : where;
     return name ? `${name}: ${message}` : message;
   });
   const text = named || !error?.message ? lines.join("\n") : error.message;

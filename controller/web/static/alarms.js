@@ -22,8 +22,17 @@ function row(alarm) {
     {},
     el("td", {}, priorityMark(alarm)),
     el("td", {}, when(alarm.since)),
-    el("td", { class: "nowrap" }, alarm.tank && el("a", { href: tankPage(alarm.tank) }, tankName(alarm.tank))),
-    el("td", { class: "wide" }, el("b", {}, alarm.text), alarm.reason && el("div", { class: "muted" }, alarm.reason)),
+    el(
+      "td",
+      { class: "nowrap" },
+      alarm.tank && el("a", { href: tankPage(alarm.tank) }, tankName(alarm.tank)),
+    ),
+    el(
+      "td",
+      { class: "wide" },
+      el("b", {}, alarm.text),
+      alarm.reason && el("div", { class: "muted" }, alarm.reason),
+    ),
     el("td", {}, stateText(alarm)),
     el("td", { class: "number" }, !alarm.acknowledged && button),
   );

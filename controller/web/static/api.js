@@ -35,17 +35,23 @@ export async function api(method, path, body) {
 export async function send(method, path, body) {
   const headers = { "Accept-Language": language };
   if (method !== "GET" && token()) headers.Authorization = `Bearer ${token()}`;
-  if (body !== undefined) headers["Content-Type"] = body instanceof Blob ? "application/octet-stream" : "application/json";
+  if (body !== undefined)
+    headers["Content-Type"] = body instanceof Blob ? "application/octet-stream" : "application/json";
   let response, content;
   try {
-    response = await fetch(path, { method, headers, body: body instanceof Blob ? body : JSON.stringify(body) });
+    response = await fetch(path, {
+      method,
+      headers,
+      body: body instanceof Blob ? body : JSON.stringify(body),
+    });
     const isJson = response.headers.get("Content-Type")?.includes("json");
     content = response.status === 204 ? null : await (isJson ? response.json() : response.blob());
   } catch {
     throw new ApiError(0, _("No connection to the controller"));
   }
   if (response.ok) return content;
-  const message = content.detail ?? _("The service failed to answer (error {status})", { status: response.status });
+  const message =
+    content.detail ?? _("The service failed to answer (error {status})", { status: response.status });
   throw new ApiError(response.status, message, content.problems);
 }
 

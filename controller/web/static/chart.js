@@ -29,12 +29,18 @@ export class Chart {
   draw(data) {
     const { quantity, points, from, to, marks, scale, emptyText } = (this.data = data);
     const [width, height] = [this.box.clientWidth, this.box.clientHeight];
-    const [left, right, top, bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
+    const [left, right, top, bottom] = [
+      MARGIN.left,
+      width - MARGIN.right,
+      MARGIN.top,
+      height - MARGIN.bottom,
+    ];
     const known = (this.known = points.filter((point) => point.mean != null));
     const [low, high] = range(known, scale, 10 ** -QUANTITIES[quantity].decimals);
     const x = (this.x = (time) => left + ((time - from) / (to - from)) * (right - left));
     const y = (this.y = (value) => bottom - ((value - low) / (high - low)) * (bottom - top));
-    const path = (run, part) => run.map((point) => `${x(point.time).toFixed(1)} ${y(point[part]).toFixed(1)}`).join("L");
+    const path = (run, part) =>
+      run.map((point) => `${x(point.time).toFixed(1)} ${y(point[part]).toFixed(1)}`).join("L");
     const across = (value) => `M${left} ${y(value)}H${right}`;
     const { values, decimals } = valueTicks(low, high, Math.max(3, (bottom - top) / 40));
 
@@ -54,12 +60,23 @@ export class Chart {
         svg("path", { class: "band", d: `M${path(run, "max")}L${path([...run].reverse(), "min")}z` }),
         svg("path", { class: `line ${run.at(-1).quality}`, d: `M${path(run, "mean")}h0` }),
       ]),
-      marks.filter(({ value }) => low <= value && value <= high).map(({ value, label, kind }) =>
-        svg("g", { class: `threshold ${kind}` }, svg("path", { d: across(value) }), svg("text", { x: left + 6, y: y(value) + (kind === "trip" ? -4 : 13) }, label)),
-      ),
+      marks
+        .filter(({ value }) => low <= value && value <= high)
+        .map(({ value, label, kind }) =>
+          svg(
+            "g",
+            { class: `threshold ${kind}` },
+            svg("path", { d: across(value) }),
+            svg("text", { x: left + 6, y: y(value) + (kind === "trip" ? -4 : 13) }, label),
+          ),
+        ),
       this.cursor,
     );
-    this.box.replaceChildren(picture, this.readout, ...(known.length ? [] : [el("p", { class: "empty" }, emptyText)]));
+    this.box.replaceChildren(
+      picture,
+      this.readout,
+      ...(known.length ? [] : [el("p", { class: "empty" }, emptyText)]),
+    );
     this.#readAt(this.fingerX);
   }
 
@@ -81,7 +98,11 @@ export class Chart {
   #describe({ time, mean, min, max, quality }) {
     const [least, value, most] = [min, mean, max].map((figure) => written(this.data.quantity, figure));
     const spread = least === most ? [] : [el("small", {}, `${least} … ${most}`)];
-    return [el("b", {}, quality === "good" ? value : `≈\u00a0${value}`), ...spread, el("small", {}, when(time))];
+    return [
+      el("b", {}, quality === "good" ? value : `≈\u00a0${value}`),
+      ...spread,
+      el("small", {}, when(time)),
+    ];
   }
 }
 

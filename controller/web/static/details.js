@@ -14,19 +14,32 @@ const SENSORS = {
 };
 
 function list(id, rows) {
-  redraw(document.getElementById(id), rows, () => rows.map(([name, value]) => [el("dt", {}, name), el("dd", {}, value)]));
+  redraw(document.getElementById(id), rows, () =>
+    rows.map(([name, value]) => [el("dt", {}, name), el("dd", {}, value)]),
+  );
 }
 
 function notes({ flags, isolation, stops }) {
-  const isolated = isolation && _("Isolated by {name} at {time}: {reason}", { name: isolation.who, time: when(isolation.time), reason: isolation.reason });
-  const stopped = stops.map((stop) => _("The pump is stopped by tank {id}: {cause}.", { id: stop.tank, cause: stop.text }));
+  const isolated =
+    isolation &&
+    _("Isolated by {name} at {time}: {reason}", {
+      name: isolation.who,
+      time: when(isolation.time),
+      reason: isolation.reason,
+    });
+  const stopped = stops.map((stop) =>
+    _("The pump is stopped by tank {id}: {cause}.", { id: stop.tank, cause: stop.text }),
+  );
   return [isolated, ...stopped, ...flags.map((flag) => FLAGS[flag][1])].filter(Boolean);
 }
 
 onTank((tank) => {
-  const room = (left) => (left ? `${reading(tank, "volume_m3", left.volume_m3)} · ${written("mass_t", left.mass_t)}` : NO_VALUE);
+  const room = (left) =>
+    left ? `${reading(tank, "volume_m3", left.volume_m3)} · ${written("mass_t", left.mass_t)}` : NO_VALUE;
   const texts = notes(tank);
-  redraw(document.getElementById("flags"), texts, () => texts.map((text) => el("p", { class: "note warning" }, text)));
+  redraw(document.getElementById("flags"), texts, () =>
+    texts.map((text) => el("p", { class: "note warning" }, text)),
+  );
   list("product", [
     [_("Grade"), tank.product],
     [_("Level"), reading(tank, "level_mm", tank.level_mm, 1)],
@@ -42,5 +55,8 @@ onTank((tank) => {
     [_("Pump stop at H0.95"), written("level_mm", tank.trip_level_mm)],
     [_("Room to H0.95"), room(tank.room_to_trip)],
   ]);
-  list("ages", Object.entries(tank.ages_s).map(([sensor, age_s]) => [SENSORS[sensor], duration(age_s)]));
+  list(
+    "ages",
+    Object.entries(tank.ages_s).map(([sensor, age_s]) => [SENSORS[sensor], duration(age_s)]),
+  );
 });

@@ -48,7 +48,11 @@ export async function confirmAction({ title, body = [], action = _("Confirm"), d
       "div",
       { class: "actions" },
       el("button", { type: "button", "data-closes": true }, _("Cancel")),
-      el("button", { type: "button", class: danger ? "danger" : "primary", onclick: () => dialog.close("yes") }, action),
+      el(
+        "button",
+        { type: "button", class: danger ? "danger" : "primary", onclick: () => dialog.close("yes") },
+        action,
+      ),
     ),
   );
   const result = await openDialog(dialog);

@@ -34,12 +34,21 @@ export class Drawing {
   constructor({ shape, aspect, top_mm }) {
     const { height, aspects, foot } = BODIES[shape];
     const width = height * Math.min(Math.max(aspect, aspects[0]), aspects[1]);
-    const { shell, fittings, inset } = (shape === "horizontal" ? horizontalParts : uprightParts)(width, height);
+    const { shell, fittings, inset } = (shape === "horizontal" ? horizontalParts : uprightParts)(
+      width,
+      height,
+    );
     const corner = [(width + FRAME.labels - FRAME.width) / 2, height + foot - FRAME.height];
     const clip = `shell-${++drawings}`;
-    const layer = (name) => svg("rect", { class: name, x: -2, width: width + 4, height: height + 2, y: height + 2 });
+    const layer = (name) =>
+      svg("rect", { class: name, x: -2, width: width + 4, height: height + 2, y: height + 2 });
     const threshold = (name, label, y) =>
-      svg("g", { class: `threshold ${name}` }, svg("path", { d: `M${inset} 0H${width + 6}` }), svg("text", { x: width + 8, y }, label));
+      svg(
+        "g",
+        { class: `threshold ${name}` },
+        svg("path", { d: `M${inset} 0H${width + 6}` }),
+        svg("text", { x: width + 8, y }, label),
+      );
 
     this.y = (level_mm) => height * (1 - Math.min(Math.max(level_mm / top_mm, 0), 1));
     this.height = height;
@@ -51,7 +60,11 @@ export class Drawing {
     this.label = svg("text", { class: "percent", x: width / 2 });
     this.element = svg(
       "svg",
-      { class: "drawing", viewBox: `${corner.join(" ")} ${FRAME.width} ${FRAME.height}`, "aria-hidden": "true" },
+      {
+        class: "drawing",
+        viewBox: `${corner.join(" ")} ${FRAME.width} ${FRAME.height}`,
+        "aria-hidden": "true",
+      },
       svg("clipPath", { id: clip }, svg("path", { d: shell })),
       svg("path", { class: "fittings", d: fittings }),
       svg("path", { class: "inside", d: shell }),
@@ -69,14 +82,20 @@ export class Drawing {
     // A few millimetres of water would be thinner than the outline.
     const waterY = Math.min(this.y(tank.water_level_mm), this.height - 1 - LEAST_WATER);
     this.water.setAttribute("y", known && tank.water_level_mm ? waterY : this.height + 2);
-    for (const [mark, level_mm, kind] of [[this.warn, tank.warn_level_mm, "high"], [this.trip, tank.trip_level_mm, "high_high"]]) {
+    for (const [mark, level_mm, kind] of [
+      [this.warn, tank.warn_level_mm, "high"],
+      [this.trip, tank.trip_level_mm, "high_high"],
+    ]) {
       mark.setAttribute("transform", `translate(0 ${this.y(level_mm)})`);
       mark.classList.toggle("reached", activeKinds.includes(kind));
     }
     // In the product or above it, whichever has more room, so that the surface never strikes it through.
     const surface = known ? this.y(tank.level_mm) : 0;
     const ceiling = this.y(tank.warn_level_mm);
-    this.label.setAttribute("y", Math.round(surface < this.height * 0.58 ? (surface + this.height) / 2 : (ceiling + surface) / 2));
+    this.label.setAttribute(
+      "y",
+      Math.round(surface < this.height * 0.58 ? (surface + this.height) / 2 : (ceiling + surface) / 2),
+    );
     setText(this.label, tank.percent_full == null ? "?" : `${number(tank.percent_full)}\u00a0%`);
   }
 

@@ -23,25 +23,43 @@ let waiting = 0;
 const inLitres = () => units[0].ariaPressed === "true";
 
 function roomFacts() {
-  const room = (left) => (left ? `${number(Math.round(left.volume_m3 * 1000))}\u00a0${_("L")} · ${written("mass_t", left.mass_t)}` : NO_VALUE);
-  return [[_("Room to H0.9"), room(tank.room_to_warn)], [_("Room to H0.95"), room(tank.room_to_trip)]];
+  const room = (left) =>
+    left
+      ? `${number(Math.round(left.volume_m3 * 1000))}\u00a0${_("L")} · ${written("mass_t", left.mass_t)}`
+      : NO_VALUE;
+  return [
+    [_("Room to H0.9"), room(tank.room_to_warn)],
+    [_("Room to H0.95"), room(tank.room_to_trip)],
+  ];
 }
 
 function show(kind, headline, facts = [], level_mm = null) {
   const rows = [...facts, ...roomFacts()];
   const estimated = tank.quality === "estimated";
   card.drawing.plan(level_mm);
-  redraw(outlook, [kind, headline, rows, estimated], () => [
+  redraw(outlook, [kind, headline, rows, estimated, tank.isolation], () => [
     headline && el("p", { class: `note verdict ${kind}` }, headline),
-    estimated && el("p", { class: "note warning" }, _("The tank's figures are an estimate, and so is this answer.")),
-    el("dl", { class: "facts" }, rows.map(([name, value]) => [el("dt", {}, name), el("dd", {}, value)])),
+    tank.isolation && el("p", { class: "note danger" }, _("This tank is isolated: do not fill it.")),
+    estimated &&
+      el("p", { class: "note warning" }, _("The tank's figures are an estimate, and so is this answer.")),
+    el(
+      "dl",
+      { class: "facts" },
+      rows.map(([name, value]) => [el("dt", {}, name), el("dd", {}, value)]),
+    ),
   ]);
 }
 
 function showOutlook({ verdict, level_mm, percent_full, volume_m3, mass_t, mass_error_pct }) {
-  const level = level_mm == null ? _("above the table") : `${written("level_mm", level_mm)} · ${number(percent_full, 1)}\u00a0%`;
+  const level =
+    level_mm == null
+      ? _("above the table")
+      : `${written("level_mm", level_mm)} · ${number(percent_full, 1)}\u00a0%`;
   const limit = mass_error_pct == null ? "" : ` ±${number(mass_error_pct, 2)}\u00a0%`;
-  const facts = [[_("Level afterwards"), level], [_("The delivery"), `${written("volume_m3", volume_m3)} · ${written("mass_t", mass_t)}${limit}`]];
+  const facts = [
+    [_("Level afterwards"), level],
+    [_("The delivery"), `${written("volume_m3", volume_m3)} · ${written("mass_t", mass_t)}${limit}`],
+  ];
   show(...VERDICTS[verdict], facts, level_mm ?? Infinity);
 }
 
@@ -50,8 +68,11 @@ async function ask() {
   const question = ++questions;
   const amount = parseNumber(form.elements.amount.value);
   if (amount === null || amount === 0) return show("", null);
+  if (inLitres() && /[.,]/.test(form.elements.amount.value))
+    return show("warning", _("Enter whole litres, with no point or comma"));
   if (!(amount > 0 && amount < LARGEST_AMOUNT)) return show("warning", _("Enter a number above zero"));
-  if (tank.volume_m3 == null) return show("warning", _("The tank's volume is unknown at present, so there is no forecast"));
+  if (tank.volume_m3 == null)
+    return show("warning", _("The tank's volume is unknown at present, so there is no forecast"));
   const query = new URLSearchParams(inLitres() ? { volume_m3: amount / 1000 } : { mass_t: amount });
   waiting += 1;
   try {

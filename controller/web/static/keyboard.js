@@ -46,11 +46,20 @@ function attach(target) {
 function draw() {
   const isNumber = ["decimal", "numeric"].includes(field.dataset.mode);
   const rows = isNumber ? LAYOUTS.number : LAYOUTS[layout];
-  board.replaceChildren(...rows.map((row) => el("div", {}, [...(shifted ? row.toUpperCase() : row)].map(key))));
+  board.replaceChildren(
+    ...rows.map((row) => el("div", {}, [...(shifted ? row.toUpperCase() : row)].map(key))),
+  );
 }
 
 function key(sign) {
-  const names = { "⌫": _("Erase"), "⏎": _("Next"), "⇧": _("Capitals"), "⇄": _("Other letters"), "▾": _("Hide"), " ": _("Space") };
+  const names = {
+    "⌫": _("Erase"),
+    "⏎": _("Next"),
+    "⇧": _("Capitals"),
+    "⇄": _("Other letters"),
+    "▾": _("Hide"),
+    " ": _("Space"),
+  };
   const attributes = {
     type: "button",
     tabindex: -1,
@@ -100,5 +109,8 @@ document.body.append(board);
 board.addEventListener("mousedown", (event) => event.preventDefault());
 document.addEventListener("focusin", ({ target }) => target.matches(FIELDS) && attach(target));
 // Closed on the click and not on losing the focus, or the button would move away from under the finger.
-document.addEventListener("click", (event) => event.composedPath().includes(board) || attach(document.activeElement));
+document.addEventListener(
+  "click",
+  (event) => event.composedPath().includes(board) || attach(document.activeElement),
+);
 document.addEventListener("close", () => attach(document.activeElement), true);

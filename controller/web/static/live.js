@@ -38,11 +38,14 @@ async function connect() {
   const ownToken = token();
   triedAt = performance.now();
   try {
-    const response = await fetch("/api/v1/live", { headers: { "Accept-Language": language }, signal: own.signal });
+    const response = await fetch("/api/v1/live", {
+      headers: { "Accept-Language": language },
+      signal: own.signal,
+    });
     if (response.status === 401) return location.reload();
     if (!response.ok) return;
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-    for (let rest = "", chunk; !(chunk = await reader.read()).done; ) {
+    for (let rest = "", chunk; !(chunk = await reader.read()).done;) {
       const events = (rest + chunk.value).split("\n\n");
       rest = events.pop();
       for (const event of events) take(event, ownToken);
@@ -58,7 +61,10 @@ function watch() {
   const now = performance.now();
   if (now - heardAt > SILENCE_MS) {
     veil.hidden = false;
-    setText(document.getElementById("veil-age"), _("No data for {age}. Reconnecting…", { age: duration((now - heardAt) / 1000) }));
+    setText(
+      document.getElementById("veil-age"),
+      _("No data for {age}. Reconnecting…", { age: duration((now - heardAt) / 1000) }),
+    );
   }
   const stalled = now - Math.max(heardAt, triedAt) > 2 * SILENCE_MS;
   if (!document.hidden && (connection ? stalled : now - triedAt > RETRY_MS)) connect();

@@ -16,15 +16,14 @@ function total({ product, quality, mass_t, volume_m3 }) {
   return el("p", {}, el("span", {}, product), el("b", {}, about + written("mass_t", mass_t)), volume);
 }
 
-onLive(({ tanks, alarms, totals }) => {
-  // The service was restarted with other tanks.
-  if (tanks.length !== Object.keys(outlines).length || tanks.some(({ id }) => !outlines[id])) return location.reload();
-  for (const tank of tanks) {
+onLive((state) => {
+  const { tanks, totals } = state;
+  for (const tank of tanks.filter(({ id }) => id in outlines)) {
     if (!cards.has(tank.id)) {
       cards.set(tank.id, new Card(tank.id, outlines[tank.id]));
       grid.append(cards.get(tank.id).element);
     }
-    cards.get(tank.id).show(tank, alarms);
+    cards.get(tank.id).show(tank, state);
   }
   redraw(document.getElementById("totals"), totals, () => [el("h2", {}, _("Totals")), totals.map(total)]);
 });

@@ -36,14 +36,35 @@ export function reading(tank, quantity, value = tank[quantity], decimals = undef
 /** For each flag, a word or two, and what it means for the figures. */
 export const FLAGS = {
   starting: [_("Starting"), _("The sensors have not all been read yet.")],
-  pressure_lost: [_("No pressure"), _("The pressure sensor gives no valid reading, so level, volume and mass are unknown.")],
-  above_range: [_("Above range"), _("The level is above the table or the sensor's range. It counts as H0.95.")],
-  below_range: [_("Below range"), _("The level is under the measuring range, where the densitometer may be dry.")],
-  density_lost: [_("No density"), _("The densitometer gives no valid reading. The figures use the last good density.")],
+  pressure_lost: [
+    _("No pressure"),
+    _("The pressure sensor gives no valid reading, so level, volume and mass are unknown."),
+  ],
+  above_range: [
+    _("Above range"),
+    _("The level is above the table or the sensor's range. It counts as H0.95."),
+  ],
+  below_range: [
+    _("Below range"),
+    _("The level is under the measuring range, where the densitometer may be dry."),
+  ],
+  density_lost: [
+    _("No density"),
+    _("The densitometer gives no valid reading. The figures use the last good density."),
+  ],
   density_low: [_("Low density"), _("The density is under the least for this tank. Check the product.")],
-  water_lost: [_("No water level"), _("The water sensor gives no valid reading. The figures use the last water level.")],
+  water_lost: [
+    _("No water level"),
+    _("The water sensor gives no valid reading. The figures use the last water level."),
+  ],
   water_deep: [_("Deep water"), _("The water is beyond its sensor or above the pressure sensor. Drain it.")],
-  water_below_table: [_("Water not counted"), _("The table starts above the water, so the water is not taken off.")],
-  outside_method: [_("Outside the method"), _("A value or the error limit is outside what the method allows.")],
+  water_below_table: [
+    _("Water not counted"),
+    _("The table starts above the water, so the water is not taken off."),
+  ],
+  outside_method: [
+    _("Outside the method"),
+    _("A value or the error limit is outside what the method allows."),
+  ],
   check_due: [_("Check due"), _("The table has expired, or a check has failed or is overdue.")],
 };

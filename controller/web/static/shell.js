@@ -12,6 +12,7 @@ import { alarmText, PRIORITY_WORDS, priorityMark, tankName, tankPage } from "./p
 import { currentUser, onSession, setSession } from "./session.js";
 
 const YEAR_S = 365 * 86400;
+const REMINDERS_MS = 60_000;
 const root = document.documentElement;
 const byId = (id) => document.getElementById(id);
 
@@ -24,12 +25,20 @@ function showAlarms(alarms) {
   redraw(byId("first-alarm"), first ?? null, () => {
     if (!first) return _("No alarms");
     const text = [first.tank && tankName(first.tank), alarmText(first)];
-    return [priorityMark(first), el("span", {}, text.filter(Boolean).join(" · ")), el("time", {}, when(first.since, "time"))];
+    return [
+      priorityMark(first),
+      el("span", {}, text.filter(Boolean).join(" · ")),
+      el("time", {}, when(first.since, "time")),
+    ];
   });
   redraw(byId("alarm-counts"), alarms, () =>
     Object.keys(PRIORITY_WORDS).map((priority) => {
       const group = alarms.filter((alarm) => alarm.priority === priority);
-      const summary = { priority, active: group.some((a) => a.active), acknowledged: group.every((a) => a.acknowledged) };
+      const summary = {
+        priority,
+        active: group.some((a) => a.active),
+        acknowledged: group.every((a) => a.acknowledged),
+      };
       return group.length > 0 && priorityMark(summary, String(group.length));
     }),
   );
@@ -43,10 +52,20 @@ onLive(({ time, tanks, alarms }) => {
   if (horn) beep();
   const isolated = tanks.filter((tank) => tank.isolation).map((tank) => tank.id);
   byId("isolated").hidden = !isolated.length;
-  setText(byId("isolated"), _("Isolated, with no overfill protection: {tanks}", { tanks: isolated.map(tankName).join(", ") }));
+  setText(
+    byId("isolated"),
+    _("Isolated, with no overfill protection: {tanks}", { tanks: isolated.map(tankName).join(", ") }),
+  );
 });
 
 onClick(byId("silence"), () => api("POST", "/api/v1/silence"));
+
+async function refreshReminders() {
+  const fragment = await send("GET", "/reminders").catch(() => null);
+  // The service's own template has escaped whatever users wrote.
+  if (fragment) byId("reminders").innerHTML = await fragment.text();
+}
+if (byId("reminders")) setInterval(refreshReminders, REMINDERS_MS);
 
 function showUser() {
   setText(byId("user").querySelector("span"), currentUser()?.name ?? _("Log in"));
@@ -66,7 +85,9 @@ showUser();
 if ("locked" in root.dataset) setSession(null);
 if (byId("log-in-to-view")) onClick(byId("log-in-to-view"), async () => (await logIn()) && location.reload());
 
-byId("open-menu").addEventListener("click", () => (byId("menu").open ? byId("menu").close() : openDialog(byId("menu"))));
+byId("open-menu").addEventListener("click", () =>
+  byId("menu").open ? byId("menu").close() : openDialog(byId("menu")),
+);
 for (const button of document.querySelectorAll("[data-language]")) {
   button.addEventListener("click", () => {
     document.cookie = `simon3m_language=${button.dataset.language}; Path=/; Max-Age=${YEAR_S}; SameSite=Strict`;
@@ -80,4 +101,6 @@ byId("night").addEventListener("click", () => {
   byId("night").ariaPressed = String(root.dataset.theme === "night");
 });
 
-new ResizeObserver(() => root.style.setProperty("--top-height", `${byId("top").offsetHeight}px`)).observe(byId("top"));
+new ResizeObserver(() => root.style.setProperty("--top-height", `${byId("top").offsetHeight}px`)).observe(
+  byId("top"),
+);

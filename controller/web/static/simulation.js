@@ -13,7 +13,9 @@ export function simulationControls(id) {
   const path = `/simulation/${encodeURIComponent(id)}`;
   const control = (title, key, on, off) => {
     const button = el("button", { type: "button", "aria-pressed": "false" }, title);
-    onClick(button, async () => show(await api("POST", path, { [key]: button.ariaPressed === "true" ? off : on })));
+    onClick(button, async () =>
+      show(await api("POST", path, { [key]: button.ariaPressed === "true" ? off : on })),
+    );
     return { button, key, on };
   };
   const controls = [
@@ -21,10 +23,15 @@ export function simulationControls(id) {
     control(_("Draw fuel"), "flow", "draw", "none"),
     control(_("Break the sensor"), "sensor_broken", true, false),
   ];
-  const show = (state) => controls.forEach(({ button, key, on }) => (button.ariaPressed = String(state[key] === on)));
+  const show = (state) =>
+    controls.forEach(({ button, key, on }) => (button.ariaPressed = String(state[key] === on)));
   // A lost service is the veil's to report.
   const refresh = () => send("GET", path).then(show, () => null);
   refresh();
   setInterval(refresh, REFRESH_MS);
-  return el("div", { class: "simulation", role: "group", "aria-label": _("Simulation") }, controls.map(({ button }) => button));
+  return el(
+    "div",
+    { class: "simulation", role: "group", "aria-label": _("Simulation") },
+    controls.map(({ button }) => button),
+  );
 }

@@ -18,16 +18,17 @@ export function onTank(listener) {
   onLive((state) => {
     const tank = state.tanks.find(({ id }) => id === tankId);
     if (tank) listener(tank, state);
-    else location.assign("/");
   });
 }
 
-onTank((tank, { alarms }) => {
-  card.show(tank, alarms);
+onTank((tank, state) => {
+  card.show(tank, state);
   if (!card.element.isConnected) page.prepend(card.element);
-  shown = alarms.filter((alarm) => alarm.tank === tankId);
+  shown = state.alarms.filter((alarm) => alarm.tank === tankId);
   banner.hidden = !shown.length;
   banner.querySelector("button").hidden = shown.every((alarm) => alarm.acknowledged);
-  redraw(banner.querySelector("ul"), shown, () => shown.map((alarm) => el("li", {}, priorityMark(alarm), alarmText(alarm))));
+  redraw(banner.querySelector("ul"), shown, () =>
+    shown.map((alarm) => el("li", {}, priorityMark(alarm), alarmText(alarm))),
+  );
 });
 onClick(banner.querySelector("button"), () => acknowledge(shown));

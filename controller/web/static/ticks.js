@@ -5,7 +5,9 @@ import { localParts, when } from "./i18n.js";
 const MINUTE_MS = 60_000;
 const HOUR_MS = 60 * MINUTE_MS;
 const DAY_MS = 24 * HOUR_MS;
-const TIME_STEPS_MS = [5, 10, 15, 30].map((n) => n * MINUTE_MS).concat([1, 2, 3, 6, 12, 24, 48, 120, 240].map((n) => n * HOUR_MS));
+const TIME_STEPS_MS = [5, 10, 15, 30]
+  .map((n) => n * MINUTE_MS)
+  .concat([1, 2, 3, 6, 12, 24, 48, 120, 240].map((n) => n * HOUR_MS));
 
 /** At most `most` values at a step of 1, 2 or 5 times a power of ten, and the decimals that they need. */
 export function valueTicks(low, high, most) {
@@ -20,7 +22,11 @@ export function valueTicks(low, high, most) {
 export function timeTicks(from, to, most) {
   const step = TIME_STEPS_MS.find((size) => (to - from) / size <= most);
   const ticks = [];
-  for (let local = Math.ceil(toLocal(from) / (step ?? DAY_MS)) * (step ?? DAY_MS); local <= toLocal(to); local += step ?? DAY_MS) {
+  for (
+    let local = Math.ceil(toLocal(from) / (step ?? DAY_MS)) * (step ?? DAY_MS);
+    local <= toLocal(to);
+    local += step ?? DAY_MS
+  ) {
     const date = new Date(local);
     const everyMonths = [1, 2, 3, 6].find((months) => (to - from) / (months * 30 * DAY_MS) <= most);
     if (!step && (date.getUTCDate() !== 1 || date.getUTCMonth() % everyMonths)) continue;

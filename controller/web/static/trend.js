@@ -8,7 +8,14 @@ import { QUANTITIES } from "./quantities.js";
 import { onTank, tankId } from "./tank.js";
 
 const HOUR_MS = 3_600_000;
-const SPANS = [[1, _("1 h")], [8, _("8 h")], [24, _("Day")], [7 * 24, _("Week")], [30 * 24, _("Month")], [365 * 24, _("Year")]];
+const SPANS = [
+  [1, _("1 h")],
+  [8, _("8 h")],
+  [24, _("Day")],
+  [7 * 24, _("Week")],
+  [30 * 24, _("Month")],
+  [365 * 24, _("Year")],
+];
 const POINTS = 360;
 const SLOWEST_REFRESH_MS = 60_000;
 // The journal samples every 10 s; further from the live reading than this, there was an outage.
@@ -29,7 +36,11 @@ async function load() {
   const request = ++requests;
   const to = endMs ?? now.time;
   loadedAt = now.time;
-  const query = new URLSearchParams({ from: new Date(to - spanMs).toISOString(), to: new Date(to).toISOString(), points: POINTS });
+  const query = new URLSearchParams({
+    from: new Date(to - spanMs).toISOString(),
+    to: new Date(to).toISOString(),
+    points: POINTS,
+  });
   let answer;
   try {
     answer = { points: await send("GET", tankPath(tankId, `/history?${query}`)), to, failure: null };
@@ -46,7 +57,13 @@ function draw() {
   const quantity = byId("quantity").value;
   const to = endMs ?? now.time;
   const points = history.points
-    .map((point) => ({ time: Date.parse(point.time), quality: point.quality, mean: point[quantity], min: point.min[quantity], max: point.max[quantity] }))
+    .map((point) => ({
+      time: Date.parse(point.time),
+      quality: point.quality,
+      mean: point[quantity],
+      min: point.min[quantity],
+      max: point.max[quantity],
+    }))
     .filter((point) => point.time >= to - spanMs && point.time <= to);
   if (endMs === null && !history.failure) {
     const value = now.tank[quantity];
@@ -61,7 +78,12 @@ function draw() {
     points,
     from: to - spanMs,
     to,
-    marks: top ? [{ value: warn, label: "H0.9", kind: "warn" }, { value: trip, label: "H0.95", kind: "trip" }] : [],
+    marks: top
+      ? [
+          { value: warn, label: "H0.9", kind: "warn" },
+          { value: trip, label: "H0.95", kind: "trip" },
+        ]
+      : [],
     scale: top && byId("zoom").ariaPressed !== "true" ? [0, top * 1.04] : null,
     emptyText: history.failure ?? _("No data for this period"),
   });
@@ -74,14 +96,21 @@ function move(spans) {
   load();
 }
 
-for (const [name, { title, unit }] of Object.entries(QUANTITIES)) byId("quantity").append(el("option", { value: name }, `${title}, ${unit}`));
+for (const [name, { title, unit }] of Object.entries(QUANTITIES))
+  byId("quantity").append(el("option", { value: name }, `${title}, ${unit}`));
 for (const [hours, title] of SPANS) {
   const choose = ({ target }) => {
     for (const button of byId("spans").children) button.ariaPressed = String(button === target);
     spanMs = hours * HOUR_MS;
     load();
   };
-  byId("spans").append(el("button", { type: "button", "aria-pressed": String(hours * HOUR_MS === spanMs), onclick: choose }, title));
+  byId("spans").append(
+    el(
+      "button",
+      { type: "button", "aria-pressed": String(hours * HOUR_MS === spanMs), onclick: choose },
+      title,
+    ),
+  );
 }
 byId("quantity").addEventListener("change", draw);
 byId("earlier").addEventListener("click", () => move(-0.5));

@@ -65,7 +65,7 @@ def test_an_unverified_profile_is_named_and_announced_on_every_page(make_web, mo
     web = make_web()
     for path in ("/", "/alarms", "/tanks/1"):
         assert "Devices with an unverified register map: 2" in web.http.get(path).text
-    assert "Sensor block b1, v" in text_of(web, "/system")
+    assert "block.toml b1, v" in text_of(web, "/system")
 
 
 def test_a_real_site_has_no_simulation(web):
