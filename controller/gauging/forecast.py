@@ -7,6 +7,7 @@ from calc import simon
 from calc.message import RefusedError
 from calc.rounding import round_half_up
 from config.site import Tank
+from controller.gauging.state import TankState, acts_at_mm
 
 Verdict = Literal["fits", "above_warn", "above_trip", "not_enough"]
 
@@ -20,7 +21,7 @@ class Forecast:
     transfer: simon.Transfer | None = None
 
 
-def forecast(tank: Tank, stock: simon.Stock, change_m3: float) -> Forecast:
+def forecast(tank: Tank, state: TankState, stock: simon.Stock, change_m3: float) -> Forecast:
     """For a signed volume of product with the density and temperature that the tank has now."""
     if change_m3 < -stock.volume_m3:
         return Forecast("not_enough")
@@ -33,8 +34,9 @@ def forecast(tank: Tank, stock: simon.Stock, change_m3: float) -> Forecast:
     except RefusedError:
         return Forecast("above_trip" if change_m3 > 0 else "not_enough")
     verdict: Verdict = "fits"
-    if change_m3 > 0 and level_mm >= tank.settings.warn_level_mm:
-        verdict = "above_trip" if level_mm >= tank.settings.trip_level_mm else "above_warn"
+    if change_m3 > 0 and level_mm >= acts_at_mm(tank, state, tank.settings.warn_level_mm):
+        trips = level_mm >= acts_at_mm(tank, state, tank.settings.trip_level_mm)
+        verdict = "above_trip" if trips else "above_warn"
     return Forecast(verdict, level_mm, simon.transfer(stock, after))
 
 

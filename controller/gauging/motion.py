@@ -1,6 +1,7 @@
 """How a tank's level moves. It follows the pressure, so that a change of density is no movement."""
 
 from collections import deque
+from dataclasses import dataclass
 from statistics import linear_regression
 
 MOVED_MM = 3.0
@@ -25,17 +26,24 @@ class Motion:
         while at_s - self._points[0][0] > _WINDOW_S:
             self._points.popleft()
 
-    def points(self) -> tuple[tuple[float, float], ...]:
-        """The last seconds, as (time, mbar), for `rate_mm_min` to work on outside the line's thread."""
-        return tuple(self._points)
+    def recent(self) -> "RecentMotion":
+        return RecentMotion(tuple(self._points), self.moved_s)
 
 
-def rate_mm_min(points: tuple[tuple[float, float], ...], mm_per_mbar: float) -> float | None:
-    """The least-squares slope; zero where the level has not moved by more than noise."""
-    if len(points) < _LEAST_POINTS:
-        return None
-    times_s, heads_mbar = zip(*points, strict=True)
-    rate = linear_regression(times_s, heads_mbar).slope * mm_per_mbar * 60
-    # A short run of points has a noisier slope.
-    least = _LEAST_RATE_MM_MIN * (_WINDOW_S / (times_s[-1] - times_s[0])) ** 1.5
-    return rate if abs(rate) >= least else 0.0
+@dataclass(frozen=True)
+class RecentMotion:
+    """The last seconds, as (time, mbar), so that the rate is worked out away from the line's thread."""
+
+    points: tuple[tuple[float, float], ...]
+    moved_s: float
+
+    def rate_mm_min(self, mm_per_mbar: float) -> float | None:
+        """The least-squares slope; zero where that is only noise, or the level has since come to rest."""
+        if len(self.points) < _LEAST_POINTS:
+            return None
+        times_s, heads_mbar = zip(*self.points, strict=True)
+        rate = linear_regression(times_s, heads_mbar).slope * mm_per_mbar * 60
+        # A short run of points has a noisier slope.
+        is_noise = abs(rate) < _LEAST_RATE_MM_MIN * (_WINDOW_S / (times_s[-1] - times_s[0])) ** 1.5
+        has_stopped = abs(rate) * (times_s[-1] - self.moved_s) / 60 > 2 * MOVED_MM
+        return 0.0 if is_noise or has_stopped else rate

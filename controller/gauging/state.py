@@ -101,6 +101,15 @@ def head_level_mm(tank: Tank, head_mbar: float, density_kg_m3: float) -> float:
     return simon.level_mm(max(head_mbar, 0), density_kg_m3, tank.mount)
 
 
+def acts_at_mm(tank: Tank, state: TankState, threshold_mm: float) -> float:
+    """The displayed level at which a threshold acts: a lower one, when protection goes by the least density."""
+    settings, offset_mm = tank.settings, tank.mount.offset_mm
+    if not state.density_kg_m3 or not (settings.protect_by_min_density or "density_lost" in state.flags):
+        return threshold_mm
+    ratio = min(settings.min_density_kg_m3 / state.density_kg_m3, 1)
+    return max(offset_mm + (threshold_mm - offset_mm) * ratio, tank.table.bottom_mm)
+
+
 def gauge(tank: Tank, inputs: Inputs) -> TankState:
     flags = set(inputs.flags)
     water_mm = None if inputs.water_level_mm is None else simon.counted_water_mm(inputs.water_level_mm)
@@ -150,8 +159,8 @@ def _with_stock(tank: Tank, state: TankState, level_mm: float, density_kg_m3: fl
         stock=stock,
         standardised=standardised,
         percent_full=tank.percent_full(level_mm),
-        room_to_warn=_room(tank, stock, tank.settings.warn_level_mm),
-        room_to_trip=_room(tank, stock, tank.settings.trip_level_mm),
+        room_to_warn=_room(tank, stock, acts_at_mm(tank, state, tank.settings.warn_level_mm)),
+        room_to_trip=_room(tank, stock, acts_at_mm(tank, state, tank.settings.trip_level_mm)),
     )
 
 

@@ -211,6 +211,6 @@ class Plant:
             trip=guard.permit.trip,
             isolation=guard.permit.isolation,
             proof_test=self._farm.proof_tests.latest.get(guard.id),
-            recent_heads=sensors.motion.points(),
+            motion=sensors.motion.recent(),
             mm_per_mbar=sensors.mm_per_mbar,
         )

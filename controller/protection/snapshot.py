@@ -7,7 +7,7 @@ from functools import cached_property
 
 from calc.message import Message
 from config.site import Site, Tank
-from controller.gauging.motion import rate_mm_min
+from controller.gauging.motion import RecentMotion
 from controller.gauging.state import Inputs, TankState, gauge
 from controller.protection.alarms import Alarm
 from controller.protection.latch import STOP_TEXTS, Isolation, StopCause, Trip
@@ -68,7 +68,7 @@ class TankView:
     trip: Trip | None
     isolation: Isolation | None
     proof_test: ProofTest | None
-    recent_heads: tuple[tuple[float, float], ...]
+    motion: RecentMotion
     mm_per_mbar: float
 
     @property
@@ -85,7 +85,7 @@ class TankView:
 
     @cached_property
     def rate_mm_min(self) -> float | None:
-        return None if self.state.stock is None else rate_mm_min(self.recent_heads, self.mm_per_mbar)
+        return None if self.state.stock is None else self.motion.rate_mm_min(self.mm_per_mbar)
 
     @property
     def rate_m3_h(self) -> float | None:

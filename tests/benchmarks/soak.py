@@ -70,9 +70,7 @@ def main(transactions=1_000_000):
             service.terminate()
             service.join()
         faults = sum((device.faults.struck for device in rig.farm.devices.values()), Counter())
-    print(
-        f"{faults.total()} faults of {len(faults)} kinds; {wrong.value} wrong among {checked.value} good states"
-    )
+    print(f"{faults.total()} faults, {len(faults)} kinds; {wrong.value} wrong of {checked.value} good states")
 
 
 if __name__ == "__main__":

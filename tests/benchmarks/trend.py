@@ -25,7 +25,7 @@ from controller.records.schema import VALUES
 TANKS = 8
 DAYS = 5 * 366
 EVENTS_A_DAY = 200
-END = datetime(2035, 1, 1, tzinfo=UTC)
+END = datetime.now(UTC).replace(minute=0, second=0, microsecond=0)
 SPANS_H = (1, 8, 16.6, 24, 24 * 7, 24 * 8.3, 24 * 30, 24 * 62, 24 * 365, 24 * 499, 24 * DAYS)
 TYPICAL = dict(zip(VALUES, (2_000_000, 30_000, 840_000, 15_000, 60_000, 50_000, 300), strict=True))
 

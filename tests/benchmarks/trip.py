@@ -4,11 +4,12 @@ import random
 import statistics
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
+from controller.records.database import FILE_NAME, Database
 from tests.benchmarks import loads
 from tests.benchmarks.measuring import depot, wait_until_permitted
-from tests.benchmarks.trend import fill
+from tests.benchmarks.trend import build
 from tests.support.running import wait_for
 
 CROSSINGS = 100
@@ -35,9 +36,8 @@ def measure(name, rig, service, tanks):
         wait_for(
             lambda tank=tank: service.post(f"/api/v1/tanks/{tank}/pump-reset", role="operator").is_success
         )
-    print(
-        f"trip, {name}: worst of {CROSSINGS} {max(delays_s):.2f} s, median {statistics.median(delays_s):.2f} s"
-    )
+    worst_s, median_s = max(delays_s), statistics.median(delays_s)
+    print(f"trip, {name}: worst of {CROSSINGS} {worst_s:.2f} s, median {median_s:.2f} s")
 
 
 def quiet(tanks=8, lines=1):
@@ -60,7 +60,9 @@ def dead():
 
 def busy():
     with depot() as rig, ExitStack() as load:
-        fill(rig.site, years=1)
+        rig.site.data_dir.mkdir()
+        with closing(Database(rig.site.data_dir / FILE_NAME, writable=True)) as database:
+            build(database)
         service = rig.run()
         load.enter_context(loads.running(loads.browsers, service.url, 20))
         exports = load.enter_context(

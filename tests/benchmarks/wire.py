@@ -28,9 +28,7 @@ def report(name, rig):
     time.sleep(SECONDS)
     share_pct = (traffic.wire_s - wire_s) / (time.monotonic() - started_s) * 100
     rate = (traffic.requests - requests) / SECONDS
-    print(
-        f"{name}: {share_pct:.1f} % of the wire's limit, {rate:.1f} requests/s, {traffic.short_gaps} short gaps"
-    )
+    print(f"{name}: {share_pct:.1f} % of the limit, {rate:.1f} requests/s, {traffic.short_gaps} short gaps")
 
 
 def main():

@@ -95,7 +95,11 @@ def test_an_unverified_map_a_permit_with_no_watchdog_and_a_long_timeout_are_warn
     document = site_document()
     document["devices"][2]["profile"] = "plain.toml"
     document["lines"][0]["timeout_ms"] = 401
-    assert warnings(tmp_path, document) == {"lines[1].timeout_ms", "devices[3].profile", "tanks[1].pump_permit"}
+    assert warnings(tmp_path, document) == {
+        "lines[1].timeout_ms",
+        "devices[3].profile",
+        "tanks[1].pump_permit",
+    }
 
 
 def test_a_profiles_mistake_names_that_file(tmp_path):

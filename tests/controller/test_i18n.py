@@ -1,3 +1,4 @@
+from collections import Counter
 from string import Formatter
 
 from calc.message import say
@@ -12,7 +13,7 @@ def fields(template):
 
 
 def test_every_text_has_a_translation_and_every_translation_a_text():
-    assert set(TEXTS) ^ set(catalogue("ru")) == set()
+    assert TEXTS ^ set(catalogue("ru")) == set()
 
 
 def test_a_translation_keeps_its_fields():
@@ -22,3 +23,11 @@ def test_a_translation_keeps_its_fields():
 def test_russian_has_decimal_commas_in_numbers_but_not_in_users_text():
     message = say("{inner}: {value:.1f}, {name}", inner=say("Low level"), value=1.25001, name="v1.2 {x}")
     assert Translator("ru")(message) == "Низкий уровень: 1,3, v1.2 {x}"
+
+
+def test_no_text_is_translated_twice():
+    files = (ROOT / "controller/i18n/ru").iterdir()
+    counts = Counter(
+        line for file in files for line in file.read_text().splitlines() if line.startswith("msgid")
+    )
+    assert [line for line, count in counts.items() if count > 1] == []

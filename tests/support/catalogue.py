@@ -1,33 +1,45 @@
 """Finds the texts that need a translation. Run it on some paths to list those that have none."""
 
+import ast
 import json
+import re
 import sys
 from pathlib import Path
 
-from babel.messages.extract import extract_from_file
+from jinja2 import Environment, nodes
 
 from controller.i18n import catalogue
 
 ROOT = Path(__file__).parents[2]
-EXTRACTORS = {".py": "python", ".js": "javascript", ".html": "jinja2.ext:babel_extract"}
-OPTIONS = {"silent": "false", "parse_template_string": True}
+MARKS = ("say", "_")
+
+
+def _in_python(source):
+    """Babel's own extractors miss a call that is nested in another's arguments."""
+    calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
+    firsts = (call.args[0] for call in calls if getattr(call.func, "id", None) in MARKS and call.args)
+    return [first.value for first in firsts if isinstance(first, ast.Constant)]
+
+
+def _in_template(source):
+    calls = Environment().parse(source).find_all(nodes.Call)
+    firsts = (call.args[0] for call in calls if getattr(call.node, "name", None) in MARKS and call.args)
+    return [first.value for first in firsts if isinstance(first, nodes.Const)]
+
+
+def _in_script(source):
+    return map(json.loads, re.findall(r'\b_\(\s*("(?:[^"\\]|\\.)*")', source))
+
+
+EXTRACTORS = {".py": _in_python, ".html": _in_template, ".js": _in_script}
 
 
 def texts_in(paths):
-    """Each literal given to `say` or `_`, with a file that has it."""
-    found = {}
-    for path in paths:
-        for file in [path] if path.is_file() else sorted(path.rglob("*")):
-            if file.suffix in EXTRACTORS:
-                keywords = {"say": None, "_": None}
-                for _line, text, *_rest in extract_from_file(
-                    EXTRACTORS[file.suffix], file, keywords, options=OPTIONS
-                ):
-                    found.setdefault(text, file)
-    return found
+    """Each literal given to `say` or `_`."""
+    files = (file for path in paths for file in (path, *path.rglob("*")) if file.suffix in EXTRACTORS)
+    return {text for file in files for text in EXTRACTORS[file.suffix](file.read_text(encoding="utf-8"))}
 
 
 if __name__ == "__main__":
-    for text in texts_in(map(Path, sys.argv[1:])):
-        if text not in catalogue("ru"):
-            print("msgid", json.dumps(text, ensure_ascii=False))
+    for text in sorted(texts_in(map(Path, sys.argv[1:])) - catalogue("ru").keys()):
+        print("msgid", json.dumps(text, ensure_ascii=False))

@@ -46,7 +46,7 @@ async def forecast_level(
     if (stock := view.state.stock) is None:
         raise ConflictError(say("The tank's volume is unknown at present, so there is no forecast"))
     change_m3 = volume_m3 or volume_of(mass_t or 0, stock)
-    found = forecast(view.tank, stock, change_m3)
+    found = forecast(view.tank, view.state, stock, change_m3)
     level_mm = found.level_mm
     return Outlook(
         verdict=found.verdict,

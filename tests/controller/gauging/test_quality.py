@@ -144,7 +144,7 @@ def test_rate_and_time_to_the_warning_level(bench):
     bench.run(20, rise_mm_s={"1": 2})
     view = bench.view()
     assert (view.rate_mm_min, view.rate_m3_h, view.time_to_warn_s) == pytest.approx((120, 72, 600))
-    bench.run(20)
+    bench.run(5)
     assert (bench.view().rate_mm_min, bench.view().time_to_warn_s) == (0, None)
 
 
@@ -160,5 +160,21 @@ def test_rate_and_time_to_the_warning_level(bench):
     ],
 )
 def test_will_it_fit(bench, change_m3, verdict, level_mm):
-    found = forecast(bench.view().tank, bench.view().state.stock, change_m3)
+    view = bench.view()
+    found = forecast(view.tank, view.state, view.state.stock, change_m3)
     assert (found.verdict, found.level_mm) == (verdict, level_mm)
+
+
+@pytest.mark.parametrize(
+    ("keys", "says"), [({"protect_by_min_density": True}, {}), ({}, {"density_kg_m3": None})]
+)
+def test_the_room_ends_where_protection_by_the_least_density_acts(tmp_path, keys, says):
+    """H0.9 then acts at 60 + 2180·800/840 = 2136.2 mm, and H0.95 at 60 + 2330·800/840 = 2279.0 mm."""
+    bench = Bench(tmp_path, **keys)
+    bench.run(1)
+    bench.tanks["1"].says = says
+    bench.run(15)
+    tank, state = bench.view().tank, bench.view().state
+    assert (state.room_to_warn.volume_m3, state.room_to_trip.volume_m3) == (11.362, 12.790)
+    verdicts = [forecast(tank, state, state.stock, m3).verdict for m3 in (11.3, 11.4, 12.8)]
+    assert verdicts == ["fits", "above_warn", "above_trip"]
