@@ -102,7 +102,7 @@ def head_level_mm(tank: Tank, head_mbar: float, density_kg_m3: float) -> float:
 
 
 def acts_at_mm(tank: Tank, state: TankState, threshold_mm: float) -> float:
-    """The displayed level at which a threshold acts: a lower one, when protection goes by the least density."""
+    """The displayed level at which a threshold acts: lower, when protection goes by the least density."""
     settings, offset_mm = tank.settings, tank.mount.offset_mm
     if not state.density_kg_m3 or not (settings.protect_by_min_density or "density_lost" in state.flags):
         return threshold_mm

@@ -14,10 +14,10 @@ from contextlib import ExitStack
 
 import httpx
 import pytest
-from controller.custody import Custody
 
 from config.site_loader import load_site
 from controller.access.users import add_user
+from controller.custody import Custody
 from controller.hosts import Hosts
 from controller.records.journal import Journal
 from controller.service import Service
