@@ -13,7 +13,6 @@ from calc import simon
 from calc.message import Message, say
 from config.site import Tank
 from config.site_edit import write_atomically
-from controller.gauging.motion import rate_mm_min
 from controller.protection.permit import ConflictError
 from controller.protection.snapshot import TankView
 from controller.records.database import StorageError
@@ -60,9 +59,8 @@ def dip_now(view: TankView, tape_mm: float, who: str) -> Dip:
         raise ConflictError(
             say("A dip needs live pressure and density, a level over 150 mm, and no water above the sensor")
         )
-    if rate_mm_min(view.recent_heads, view.mm_per_mbar) != 0:
+    if (head_mbar := view.motion.steady_mbar(view.mm_per_mbar)) is None:
         raise ConflictError(say("The level is not steady yet; let it settle, then dip again"))
-    head_mbar = fmean(head_mbar for _, head_mbar in view.recent_heads)
     return Dip(view.time, who, tape_mm, head_mbar, state.density_kg_m3, _sensors(view.tank))
 
 

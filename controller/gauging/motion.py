@@ -2,7 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass
-from statistics import linear_regression
+from statistics import fmean, linear_regression
 
 MOVED_MM = 3.0
 """Well above the sensor's noise."""
@@ -38,12 +38,21 @@ class RecentMotion:
     moved_s: float
 
     def rate_mm_min(self, mm_per_mbar: float) -> float | None:
-        """The least-squares slope; zero where that is only noise, or the level has since come to rest."""
+        """Zero as soon as the level has stood for longer than the trend would allow."""
+        trend = self._trend_mm_min(mm_per_mbar)
+        has_stopped = trend and abs(trend) * (self.points[-1][0] - self.moved_s) / 60 > 2 * MOVED_MM
+        return 0.0 if has_stopped else trend
+
+    def steady_mbar(self, mm_per_mbar: float) -> float | None:
+        """The mean pressure, if the level has stood all this while."""
+        return fmean(mbar for _, mbar in self.points) if self._trend_mm_min(mm_per_mbar) == 0 else None
+
+    def _trend_mm_min(self, mm_per_mbar: float) -> float | None:
+        """The least-squares slope, or zero where that is only noise."""
         if len(self.points) < _LEAST_POINTS:
             return None
         times_s, heads_mbar = zip(*self.points, strict=True)
-        rate = linear_regression(times_s, heads_mbar).slope * mm_per_mbar * 60
+        trend = linear_regression(times_s, heads_mbar).slope * mm_per_mbar * 60
         # A short run of points has a noisier slope.
-        is_noise = abs(rate) < _LEAST_RATE_MM_MIN * (_WINDOW_S / (times_s[-1] - times_s[0])) ** 1.5
-        has_stopped = abs(rate) * (times_s[-1] - self.moved_s) / 60 > 2 * MOVED_MM
-        return 0.0 if is_noise or has_stopped else rate
+        least = _LEAST_RATE_MM_MIN * (_WINDOW_S / (times_s[-1] - times_s[0])) ** 1.5
+        return trend if abs(trend) >= least else 0.0
