@@ -15,6 +15,7 @@ from config.site import Site
 from controller.clock import Clock
 from controller.data_lock import sole_use_of
 from controller.events import EventQueue
+from controller.listening import listen
 from controller.logs import logging_without_waiting
 from controller.protection.latch_file import LatchFile
 from controller.protection.plant import Plant
@@ -37,6 +38,7 @@ def serve(site: Site, simulation: Simulation | None = None) -> None:
     with logging_without_waiting(), sole_use_of(site.data_dir), ExitStack() as parts:
         for warning in site.warnings:
             log.warning("%s", warning)
+        _try_addresses(site)
         latches = LatchFile(site.data_dir)
         plant = Plant(site, events, clock, latches.load(site.tanks, clock.now()), latches.save)
         parts.enter_context(latches.writing(partial(plant.report_storage, "latches")))
@@ -66,6 +68,14 @@ def serve(site: Site, simulation: Simulation | None = None) -> None:
             if all(time.monotonic() - status.turned_s < _STALLED_S for status in line_statuses().values()):
                 _tell_systemd("WATCHDOG=1")
         _tell_systemd("STOPPING=1")
+
+
+def _try_addresses(site: Site) -> None:
+    """Before any permit is given, or a start that keeps failing would switch the pumps each time."""
+    panel, modbus = site.settings.panel, site.settings.hosts.modbus
+    listen(panel.listen, "panel.listen").close()
+    if modbus:
+        listen(modbus.listen, "hosts.modbus.listen").close()
 
 
 @contextmanager

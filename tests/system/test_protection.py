@@ -92,3 +92,11 @@ def test_a_second_service_on_the_same_data_is_refused(rig):
     rig.run(users=False)
     second = rig.command("run", rig.path)
     assert (second.returncode, "another simon3m is running" in second.stderr) == (1, True)
+
+
+def test_a_start_that_cannot_listen_switches_nothing(make_rig):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        rig = make_rig(panel={"listen": f"127.0.0.1:{taken.getsockname()[1]}"})
+        result = rig.command("run", rig.path)
+    assert (result.returncode, "change panel.listen" in result.stderr) == (1, True)
+    assert not rig.farm.switchings

@@ -1,0 +1,42 @@
+"""What each release stored opens whole in this one. The folders beside this file are made by `keep`."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from config.site_loader import load_site
+from simulator.farm import Farm
+from simulator.player import Player
+from tests.support.running import Service, command
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/site.toml"))
+
+
+@pytest.mark.parametrize("kept", RELEASES, ids=lambda path: path.name)
+def test_a_stored_site_runs_with_its_records_users_and_trips(kept, tmp_path):
+    path = shutil.copytree(kept, tmp_path / "site") / "site.toml"
+    farm = Farm(load_site(path), lively=False)
+    for tank in farm.tanks.values():
+        tank.level_mm = 1000
+    with Player(farm), Service("run", path) as service:
+        assert service.wait_tank("2", quality="good")["tripped"]
+        assert service.tank("3")["isolation"]["reason"] == "зачистка"
+        assert not [kind for _, kind in service.alarms() if kind == "storage"]
+
+        still_open, voided, receipt = service.get("/api/v1/operations", role="operator")
+        assert (still_open["status"], voided["status"]) == ("open", "voided")
+        # From 1000 to 2000 mm at 10 litres a millimetre and 840 kg/m³.
+        assert (receipt["mass_t"], receipt["waybill_number"]) == (8.4, "ТТН-7")
+        assert "8,400" in service.http.get(f"/records/{receipt['id']}").text
+        assert [
+            len(service.get(f"/api/v1/{name}")) for name in ("checks", "inventories", "calculations")
+        ] == [2, 1, 1]
+        assert len(service.get("/api/v1/tanks/1/settings/dips")["dips"]) == 1
+        first_run = {"from": "2020-01-01T00:00:00Z", "to": still_open["before"]["time"]}
+        assert any(point["mass_t"] for point in service.get("/api/v1/tanks/1/history", **first_run))
+
+    verified = command("verify", path)
+    assert (verified.returncode, "Warning" in verified.stdout) == (0, False), (
+        verified.stdout + verified.stderr
+    )
