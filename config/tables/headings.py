@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from config.tables.cells import Line
-from config.tables.units import Unit, plain, units_in, without_units
+from config.tables.units import THOUSANDS, Unit, plain, units_in, without_units
 
 MAX_HEADING_LINES = 6
 
@@ -34,7 +34,7 @@ class Heading(NamedTuple):
 
 
 LEVEL_WORDS = (
-    r"уров|высот|взлив|глубин|отметк|замер|рівень|\b(?:level|height|dip|depth|innage|sounding|stick|lvl)"
+    r"уров|высот|взлив|глубин|отметк|замер|шток|рівень|\b(?:level|height|dip|depth|innage|sounding|stick|lvl)"
     r"|^[hн](?![a-zа-я])"
 )
 VOLUME_WORDS = r"вместим|об[ъь]ем|емкость|місткість|\b(?:volum|vol\b|capacit|contents?\b)|^v(?![a-z])"
@@ -74,7 +74,7 @@ def read_heading(text: str) -> Heading:
     words = plain(text)
     units = units_in(words)
     length = next((unit for unit in units if unit.quantity == "level"), None)
-    volume = next((unit for unit in units if unit.quantity == "volume"), None)
+    volume = THOUSANDS if THOUSANDS in units else next((u for u in units if u.quantity == "volume"), None)
     role = _named_role(words, length, volume)
     if role is Role.UNKNOWN and (length or volume):
         return Heading(text, Role.VOLUME if volume else Role.LEVEL, False, volume or length)
@@ -87,7 +87,7 @@ def read_headings(lines: Sequence[Line]) -> dict[int, Heading]:
     """The heading of each column, read upwards from the last line until it is complete or a title begins."""
     found: dict[int, Heading] = {}
     for line in reversed(lines[-MAX_HEADING_LINES:]):
-        texts, complete = line.texts(), _is_complete(found)
+        texts, complete = _spread(line.texts(), found), _is_complete(found)
         for column, text in texts.items():
             if column in found:
                 found[column] = _extended(found[column], text, alone=len(texts) == 1)
@@ -118,6 +118,16 @@ def _named_role(words: str, length: Unit | None, volume: Unit | None) -> Role:
     if level_word:
         return Role.VOLUME if volume and not length else Role.LEVEL
     return Role.VOLUME if volume_word else Role.UNKNOWN
+
+
+def _spread(texts: dict[int, str], below: dict[int, Heading]) -> dict[int, str]:
+    """A merged “Volume” stands over each of the names under it, though only its first cell holds the text."""
+    names = {column for column, heading in below.items() if heading.role in (Role.UNKNOWN, Role.TANK)}
+    spread = dict(texts)
+    for column in sorted(names - set(texts)):
+        if column - 1 in names and read_heading(spread.get(column - 1, "")).role is Role.VOLUME:
+            spread[column] = spread[column - 1]
+    return spread if len(texts) > 1 else texts
 
 
 def _is_unit(text: str) -> bool:

@@ -11,7 +11,7 @@ from config.tables.grid import in_doubt
 from config.tables.notes import LEAST_ERROR_PCT, Notes, percentage
 from config.tables.numerals import Doubtful
 from config.tables.points import Block, Pair, Point, quoted, unit_name
-from config.tables.units import CHOICES, CUBIC_METRE, INCH, METRE, MM, Quantity, Unit, named_unit
+from config.tables.units import CHOICES, CUBIC_METRE, GALLON, INCH, METRE, MM, Quantity, Unit, named_unit
 
 MAX_PROBLEMS = 20
 
@@ -72,6 +72,10 @@ def _settled(quantity: Quantity, stated: list[Unit | None], notes: Notes, name: 
     given = named_unit(quantity, name) if name else None
     in_file = list(dict.fromkeys(filter(None, stated))) or list(filter(None, [notes.unit(quantity)]))
     choices = ", ".join(CHOICES[quantity])
+    if GALLON in in_file and notes.has_only_imperial_gallons():
+        raise RefusedError(
+            say("the file speaks of imperial gallons; head the volumes “imp gal” or “US gal” to say which")
+        )
     for unit in in_file:
         if not unit.size:
             raise RefusedError(

@@ -31,6 +31,8 @@ _NOT_FIGURES = re.compile(r"(?:при|at) 20|(?<![\d.,])\d\)")
 _OF_SOMETHING_ELSE = re.compile(
     r"уровн|масс|температур|плотност|рулетк|счетчик|мерник|level|mass|temperature|meter|tape"
 )
+_IMPERIAL = re.compile(r"\b(?:imp|imperial|uk)\b\.? ?gal")
+_US = re.compile(r"\bu\.?s\.? ?g|gal[a-z]*\W+u\.?s\b")
 _QUANTITY_WORDS: dict[Quantity, str] = {"level": LEVEL_WORDS, "volume": VOLUME_WORDS}
 
 
@@ -65,6 +67,10 @@ class Notes:
                 r"innage|базов|до дна|to the bottom|\d ?(?:мм|mm)", sentence
             ):
                 raise from_the_top()
+
+    def has_only_imperial_gallons(self) -> bool:
+        text = "\n".join(self._sentences)
+        return bool(_IMPERIAL.search(text)) and not _US.search(text)
 
     def unit(self, quantity: Quantity) -> Unit | None:
         """The one unit of “levels in cm, volumes in litres”; “capacity, m³: 25” is about something else."""

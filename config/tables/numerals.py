@@ -67,9 +67,16 @@ def read_numbers(rows: list[list[Cell]], separator: str) -> None:
                 else:
                     certain[column].append((text, value))
     in_file = _decimal_marks(text for cells in certain.values() for text, _ in cells) if two_ways else set()
+    grouped = {
+        (column, mark)
+        for (column, mark), holders in two_ways.items()
+        if _marks_thousands(mark, [float(row[column]) for row in holders], certain[column])
+    }
+    # Of blocks side by side, only the first has the small volumes that show what the mark means.
+    thousands_in_file = {mark for _, mark in grouped} - in_file
     for (column, mark), holders in two_ways.items():
         values = [float(row[column]) for row in holders]
-        if _marks_thousands(mark, values, certain[column]):
+        if (column, mark) in grouped or mark in thousands_in_file:
             values = [float(round(value * 1000)) for value in values]
         elif mark not in in_file and (mark == ",") != (separator == ";"):
             values = [Doubtful(value) for value in values]

@@ -21,6 +21,8 @@ MM = Unit("level", "mm", 1.0)
 INCH = Unit("level", "in", 25.4)
 METRE = Unit("level", "m", 1000.0)
 CUBIC_METRE = Unit("volume", "m³", 1.0)
+GALLON = Unit("volume", "gal", 0.003785411784)
+THOUSANDS = Unit("volume", "×1000", 0)
 
 CHOICES: dict[Quantity, tuple[str, ...]] = {
     "level": ("mm", "cm", "m", "in"),
@@ -34,13 +36,15 @@ def _cubic(length: str) -> str:
     return rf"(?:{length}) ?\^?[3?](?!\d)|(?:{length})з|{cube}\.? ?(?:{length})|(?:{length})\.? ?{cube}"
 
 
-_METRE = r"[mм]|метр[а-я]*|met(?:er|re)s?"
+# Only a noun's endings: a метрошток and a футшток are rods.
+_ENDING = r"(?:[аые]|ов|ах)?"
+_METRE = rf"[mм]|метр{_ENDING}|met(?:er|re)s?"
 _DECIMETRE = r"dm|д[mм]|дециметр[а-я]*|decimet(?:er|re)s?"
 _CENTIMETRE = r"[cс][mм]|сантиметр[а-я]*|centimet(?:er|re)s?|cms"
 _GALLON = r"gal(?:lon)?s?|галл?(?:он[а-я]*)?"
 # The longer spelling of two that begin alike comes first.
 _SPELLINGS = (
-    (Unit("volume", "×1000", 0), r"тыс[а-я]*\.? ?[а-я]+3?|thousands?(?: of)? [a-z]+|[xх×] ?10+ ?[a-zа-я]*3?"),
+    (THOUSANDS, r"тыс[а-я]*\.? ?[а-я]+3?|thousands?(?: of)? [a-z]+|[xх×] ?10+ ?[a-zа-я]*3?"),
     (Unit("volume", "ft³", 0), _cubic("ft|feet|foot")),
     (Unit("volume", "cm³", 0), _cubic(_CENTIMETRE)),
     (Unit("volume", "bbl", 0), r"bbls?|barrels?|баррел[а-я]*"),
@@ -49,7 +53,7 @@ _SPELLINGS = (
         Unit("volume", "imp gal", 0.00454609),
         rf"(?:imp|imperial|uk)\.? ?(?:{_GALLON})|(?:{_GALLON})\W+(?:imp[a-z]*|uk)",
     ),
-    (Unit("volume", "gal", 0.003785411784), rf"(?:u\.?s\.? ?)?(?:{_GALLON})|usg"),
+    (GALLON, rf"(?:u\.?s\.? ?)?(?:{_GALLON})|usg"),
     (Unit("volume", "dm³", 0.001), _cubic(_DECIMETRE)),
     (CUBIC_METRE, _cubic(_METRE) + r"|кубометр[а-я]*|куб(?:ы|ов|ах)|cbm|kl|kilolit(?:er|re)s?"),
     (Unit("volume", "l", 0.001), r"[lл]|литр[а-я]*|lit(?:er|re)s?|ltrs?|lts?"),
@@ -58,8 +62,8 @@ _SPELLINGS = (
     (Unit("level", "dm", 100.0), _DECIMETRE),
     (METRE, _METRE),
     # Anywhere but at the end of a phrase, “in” is a preposition.
-    (INCH, r"inch(?:es)?|дюйм[а-я]*|ins?(?=\.?\s*(?:$|[)\],;/\\]))"),
-    (Unit("level", "ft", 0), r"ft|feet|foot|фут[а-я]*"),
+    (INCH, r"inch(?:es)?|дюйм[а-я]*|ins?(?=\.?\s*(?:$|[)\],;/\\]))|(?<=\()(?:\"|′′)(?=\))"),
+    (Unit("level", "ft", 0), rf"ft|feet|foot|фут{_ENDING}"),
 )
 _ANY = re.compile(
     r"(?<![^\W\d])(?:" + "|".join(f"({pattern})" for _, pattern in _SPELLINGS) + r")(?![^\W\d])"
