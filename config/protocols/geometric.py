@@ -112,14 +112,21 @@ class GeometricProtocol(Section):
         yield from self._broken_conditions()
         misfits = list(self._misfit_courses()) or list(self._misfit_fittings(self.solid))
         yield from misfits
-        if not misfits and (capacity_m3 := self.tank.nominal_m3 or self.solid.full_m3) <= VOLUMETRIC_ONLY_M3:
-            reason = say(
-                "the tank holds {capacity:.1f} m³, and by ГОСТ 8.346, table 1, one of up to {limit} m³ is "
-                "verified only by the volumetric method; check that the sizes are in mm, or use that method",
-                capacity=capacity_m3,
-                limit=VOLUMETRIC_ONLY_M3,
-            )
+        is_surveyed = any(course.diameter_mm is None for course in self.courses)
+        if not misfits and is_surveyed and (reason := self.too_small()):
             yield "method", reason
+
+    def too_small(self) -> Message | None:
+        """The note to table 1 bars a verifier's survey. A drawing's sizes still give a useful draft."""
+        capacity_m3 = self.tank.nominal_m3 or self.solid.full_m3
+        if capacity_m3 > VOLUMETRIC_ONLY_M3:
+            return None
+        return say(
+            "the tank holds {capacity:.1f} m³, and by ГОСТ 8.346, table 1, one of up to {limit} m³ is "
+            "verified only by the volumetric method; check that the sizes are in mm, or use that method",
+            capacity=capacity_m3,
+            limit=VOLUMETRIC_ONLY_M3,
+        )
 
     def _broken_conditions(self) -> Mistakes:
         if self.tank.underground:

@@ -55,6 +55,8 @@ def draft_geometric(protocol: GeometricProtocol) -> Draft:
 
 
 def _warnings(protocol: GeometricProtocol, tank: Tank, capacity_m3: float) -> Iterator[Message]:
+    if too_small := protocol.too_small():
+        yield too_small
     if capacity_m3 < _UNLISTED_UNDER_M3:
         yield say(
             "table 1 of ГОСТ 8.346 has no errors for a tank under 25 m³; those for 25 to 75 m³ were used"

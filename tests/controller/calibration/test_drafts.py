@@ -56,6 +56,13 @@ def test_a_tilted_tank_runs_from_its_residue_to_the_neck(draft):
     assert not made.warnings
 
 
+def test_a_small_tank_from_finished_sizes_is_drafted_with_a_warning(draft):
+    flat, courses = {"shape": "flat"}, [{"diameter_mm": 1600, "length_mm": 2500}]
+    made = draft({"method": "geometric", "front_head": flat, "rear_head": flat, "courses": courses})
+    assert made.table.full_m3 == round(math.pi * 0.8**2 * 2.5, 3)
+    assert "only by the volumetric method" in str(made.warnings[0])
+
+
 def test_parts_that_overfill_the_tank_are_refused(draft):
     with pytest.raises(RefusedError, match="falls at 510 mm; the internal parts"):
         draft(FINISHED | {"parts": [{"shape": "other", "volume_m3": 2, "bottom_mm": 500, "top_mm": 600}]})
