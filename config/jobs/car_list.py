@@ -7,10 +7,11 @@ from typing import NamedTuple
 from calc.message import Message, say
 from config.jobs.rail import MAX_CARS
 from config.problems import Problem
-from config.tables.cells import Cell, Line, Sheet, about_file, problem, refusal, spelled
-from config.tables.grid import check_width, in_doubt, parse_sheets
+from config.tables.cells import Cell, Line, about_file, problem, refusal, spelled
+from config.tables.grid import in_doubt, parse_sheets
+from config.tables.lists import Listing, find_list
 from config.tables.numerals import Doubtful
-from config.tables.units import plain
+from config.tables.units import words_of
 
 Value = float | str | bool
 
@@ -47,7 +48,6 @@ _COLUMNS = {
     "empty_t": (f"empty|tare|(масса |вес )?(тара|тары|порожней|порожнего|порожняя){_CAR}", _MASS),
 }
 _ORDINAL = re.compile("((no|n|номер) )?(п п|пп)|no|n|")
-_TOTAL = re.compile("(итого|всего|total)", re.IGNORECASE)
 _YES = {"+", "1", "да", "yes", "true", "x", "х"}
 _NO = {"0", "нет", "no", "false"}
 
@@ -73,36 +73,22 @@ def parse_car_list(data: bytes, name: str, keys: set[str]) -> CarList:
     >>> parse_car_list(text.encode(), "train.csv", {"number", "level_mm"}).cars
     [{'number': '74354689', 'level_mm': 2904.0}]
     """
+
+    def key_of(heading: str) -> str | None:
+        return column.key if (column := _column(heading)) and column.key in keys else None
+
     with about_file(name):
-        found = [
-            (sheet, index)
-            for sheet in parse_sheets(data, name)
-            if (index := _heading_index(sheet, keys)) is not None
-        ]
-        if not found:
+        listing = find_list(parse_sheets(data, name), key_of, lambda found: len(found) >= 2)
+        if not listing:
             names = ", ".join(key for key in _COLUMNS if key in keys)
             raise refusal(None, say("no row names the cars' columns; head them with: {names}", names=names))
-        if len(found) > 1:
-            raise refusal(None, say("several sheets hold a list of cars; keep the one for this train"))
-        cars = _read(*found[0], keys)
+        cars = _read(listing)
     return CarList(cars.cars, cars.places, [Problem(name, w.where, w.message) for w in cars.warnings])
-
-
-def _words(heading: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", plain(heading)))
-
-
-def _heading_index(sheet: Sheet, keys: set[str]) -> int | None:
-    for index, line in enumerate(sheet.lines[:100]):
-        known = [column for text in list(line.texts().values())[:100] if (column := _column(text))]
-        if sum(column.key in keys for column in known) >= 2:
-            return index
-    return None
 
 
 def _column(heading: str) -> _Column | None:
     """A size of 0 is a column whose unit is needed and not given."""
-    words = _words(heading)
+    words = words_of(heading)
     for key, (names, units) in _COLUMNS.items():
         for unit, size in (*units.items(), ("", 0)):
             if re.fullmatch(f"({names}) ?({unit})", words):
@@ -110,32 +96,26 @@ def _column(heading: str) -> _Column | None:
     return None
 
 
-def _read(sheet: Sheet, heading_index: int, keys: set[str]) -> CarList:
-    heading = sheet.lines[heading_index]
+def _read(listing: Listing) -> CarList:
     found = CarList([], [], [])
-    columns = _columns(heading, keys, found.warnings)
-    for line in sheet.lines[heading_index + 1 :]:
-        filled = {index: column for index, column in columns.items() if line.at(index) != ""}
-        if not _is_a_car(line, heading) or not filled:
-            continue
-        check_width(sheet, line, max(heading.texts()) + 1)
-        found.cars.append(
-            {column.key: _value(line, line.at(index), column) for index, column in filled.items()}
-        )
+    columns = _columns(listing, found.warnings)
+    for line, cells in listing.entries():
+        found.cars.append({columns[at].key: _value(line, cell, columns[at]) for at, cell in cells.items()})
         found.places.append(line.place)
         if len(found.cars) > MAX_CARS:
             raise refusal(line, say("holds more than {most} cars; give one train at a time", most=MAX_CARS))
     if not found.cars:
-        raise refusal(heading, say("no cars stand under this heading; add a row for each"))
+        raise refusal(listing.heading, say("no cars stand under this heading; add a row for each"))
     return found
 
 
-def _columns(heading: Line, keys: set[str], warnings: list[Problem]) -> dict[int, _Column]:
+def _columns(listing: Listing, warnings: list[Problem]) -> dict[int, _Column]:
+    heading = listing.heading
     columns: dict[int, _Column] = {}
     for index, text in heading.texts().items():
-        column = _column(text)
-        if column is None or column.key not in keys:
-            if not _ORDINAL.fullmatch(_words(text)):
+        column = _column(text) if index in listing.keys else None
+        if column is None:
+            if not _ORDINAL.fullmatch(words_of(text)):
                 warnings.append(problem(heading, say("the column “{heading}” is not used", heading=text)))
         elif not column.size:
             cure = say(
@@ -143,22 +123,9 @@ def _columns(heading: Line, keys: set[str], warnings: list[Problem]) -> dict[int
                 heading=text,
             )
             raise refusal(heading, cure)
-        elif any(column.key == other.key for other in columns.values()):
-            raise refusal(heading, say("two columns have the same heading; keep one of them"))
         else:
             columns[index] = column
     return columns
-
-
-def _is_a_car(line: Line, heading: Line) -> bool:
-    """Not a total, a signature, the heading again, or a form's row of column numbers."""
-    numbers = list(line.numbers().values())
-    return (
-        bool(numbers)
-        and line.cells != heading.cells
-        and numbers != list(range(1, len(heading.texts()) + 1))
-        and not any(_TOTAL.match(text) for text in line.texts().values())
-    )
 
 
 def _value(line: Line, cell: Cell, column: _Column) -> Value:

@@ -7,7 +7,12 @@ from calc.message import Message, say
 from config.document import validate
 from config.problems import BadInputError, Problem
 from config.protocols.volumetric import MOST_DOSES, Dose
-from config.tables.grid import Entry, read_list
+from config.tables.cells import MAX_TABLE_BYTES, Cell, about_file, refusal
+from config.tables.grid import in_doubt, parse_sheets
+from config.tables.lists import find_list
+from config.tables.numerals import Doubtful
+from config.tables.units import words_of
+from config.text import read_bytes
 
 MOST_PROBLEMS = 20
 
@@ -35,32 +40,41 @@ _REQUIRED = ("level_mm", "dose_temperature_c", "tank_temperature_c")
 
 def read_doses(path: Path) -> list[tuple[Message, Dose]]:
     """Each dose with its place in the file."""
-    # On a Russian keyboard the C of °C is Cyrillic.
-    headings = {
-        key: [*names, *(name.replace("°C", "°С") for name in names)] for key, names in _HEADINGS.items()
-    }
-    entries = [entry for entry in read_list(path, headings, _REQUIRED) if not _numbers_the_columns(entry)]
-    if len(entries) > MOST_DOSES:
-        raise BadInputError(
-            Problem(str(path), "", say("must have at most {limit} entries", limit=MOST_DOSES))
-        )
+    with about_file(str(path)):
+        entries = _entries(path)
     doses = []
     problems: list[Problem] = []
-    for entry in entries:
+    for row, values in entries:
         try:
-            doses.append((entry.where, validate(Dose, entry.values, str(path))))
+            doses.append((row, validate(Dose, values, str(path))))
         except BadInputError as error:
-            problems += (replace(problem, where=_place(entry, problem)) for problem in error.problems)
+            problems += (replace(problem, where=_place(row, problem)) for problem in error.problems)
     if problems:
         raise BadInputError(*problems[:MOST_PROBLEMS])
     return doses
 
 
-def _numbers_the_columns(entry: Entry) -> bool:
-    """Whether this is the line 1, 2, 3… that a printed form has under its headings."""
-    cells = list(entry.values.values())
-    return len(cells) > len(_REQUIRED) and cells == [number for number in range(1, 10) if number in cells]
+def _entries(path: Path) -> list[tuple[Message, dict[str, Cell]]]:
+    keys = {_letters(name): key for key, names in _HEADINGS.items() for name in (key, *names)}
+    sheets = parse_sheets(read_bytes(path, MAX_TABLE_BYTES), str(path))
+    listing = find_list(sheets, lambda text: keys.get(_letters(text)), set(_REQUIRED).issubset)
+    if not listing:
+        names = ", ".join(_REQUIRED)
+        raise refusal(None, say("no row names the columns {names}; put one above the list", names=names))
+    entries = []
+    for line, cells in listing.entries():
+        if doubtful := [cell for cell in cells.values() if isinstance(cell, Doubtful)]:
+            raise in_doubt(line, doubtful[0])
+        entries.append((line.place, {listing.keys[column]: cell for column, cell in cells.items()}))
+        if len(entries) > MOST_DOSES:
+            raise refusal(None, say("must have at most {limit} entries", limit=MOST_DOSES))
+    return entries
 
 
-def _place(entry: Entry, problem: Problem) -> Message:
-    return say("{row}, {key}", row=entry.where, key=problem.where) if problem.where else entry.where
+def _letters(heading: str) -> str:
+    """On a Russian keyboard the C of °C is Cyrillic."""
+    return words_of(heading).replace(" ", "").replace("с", "c")
+
+
+def _place(row: Message, problem: Problem) -> Message:
+    return say("{row}, {key}", row=row, key=problem.where) if problem.where else row

@@ -1,15 +1,12 @@
 """Any spreadsheet or text file as sheets of lines of cells. The content tells the format, not the name."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Sequence
 
-from calc.message import Message, say
+from calc.message import say
 from config.problems import BadInputError
 from config.tables.cells import (
     MAX_COLUMNS,
-    MAX_ROWS,
     MAX_TABLE_BYTES,
     Cell,
     Line,
@@ -19,21 +16,12 @@ from config.tables.cells import (
     too_large,
 )
 from config.tables.delimited import SPACE, split_text
-from config.tables.numerals import Doubtful, read_numbers
-from config.tables.units import plain
-from config.text import decode, read_bytes
+from config.tables.numerals import read_numbers
+from config.text import decode
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DOCUMENT_MARKS = (b"%PDF", b"{\\rtf", b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*")
 _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table|meta)", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A row of a list: its place for a `Problem`, and its cells by key, without the blank ones."""
-
-    where: Message
-    values: dict[str, Cell]
 
 
 def parse_sheets(data: bytes, name: str) -> list[Sheet]:
@@ -52,26 +40,6 @@ def parse_sheets(data: bytes, name: str) -> list[Sheet]:
             reason = say("this is a document, a web page or a picture; save the table as XLSX or CSV")
             raise refusal(None, reason)
         return [_sheet("", *split_text(text))]
-
-
-def read_list(path: Path, columns: Mapping[str, Iterable[str]], required: Collection[str]) -> list[Entry]:
-    """The rows under the first heading that has every `required` column.
-
-    `columns` gives each key its other headings, such as `{"level_mm": ["Уровень, мм"]}`; case, spaces and
-    punctuation do not count. Other columns are passed over, and so are titles, repeated headings and rows
-    with no number in them. A cell that is not a number comes back as text, for the caller to refuse.
-    """
-    keys = {_letters(name): key for key, names in columns.items() for name in (key, *names)}
-    with about_file(str(path)):
-        for sheet in parse_sheets(read_bytes(path, MAX_TABLE_BYTES), str(path)):
-            for index, line in enumerate(sheet.lines):
-                named = [
-                    (c, keys[word]) for c, text in line.texts().items() if (word := _letters(text)) in keys
-                ]
-                if named and {key for _, key in named} >= set(required):
-                    return _entries(sheet, index, dict(named))
-        names = ", ".join(required)
-        raise refusal(None, say("no row names the columns {names}; put one above the list", names=names))
 
 
 def check_width(sheet: Sheet, line: Line, width: int) -> None:
@@ -109,24 +77,3 @@ def _workbook_sheet(title: str, rows: list[tuple[int, list[Cell]]]) -> Sheet:
         split, separator = split_text("\n".join(SPACE.join(text.splitlines()) for text in texts))
         return _sheet(title, [(rows[number - 1][0], cells) for number, cells in split], separator)
     return _sheet(title, rows, "")
-
-
-def _letters(heading: str) -> str:
-    return re.sub(r"[^\w%]", "", plain(heading))
-
-
-def _entries(sheet: Sheet, heading_index: int, keys: dict[int, str]) -> list[Entry]:
-    heading = sheet.lines[heading_index]
-    if len(set(keys.values())) < len(keys):
-        raise refusal(heading, say("two columns have the same heading; keep one of them"))
-    entries = []
-    for line in sheet.lines[heading_index + 1 :]:
-        values = {key: line.at(column) for column, key in keys.items() if line.at(column) != ""}
-        if any(isinstance(cell, float) or cell[0].isdigit() for cell in values.values()):
-            check_width(sheet, line, max(heading.texts()) + 1)
-            if doubtful := [cell for cell in values.values() if isinstance(cell, Doubtful)]:
-                raise in_doubt(line, doubtful[0])
-            entries.append(Entry(line.place, values))
-    if len(entries) > MAX_ROWS:
-        raise too_large()
-    return entries

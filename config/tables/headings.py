@@ -110,7 +110,7 @@ def _named_role(words: str, length: Unit | None, volume: Unit | None) -> Role:
         return Role.OTHER if volume or volume_word else Role.ULLAGE
     if _NEVER.search(words) or (_OTHER.search(words) and not volume_word):
         return Role.OTHER
-    if _TANK.fullmatch(words) and words != "емкость":
+    if _TANK.fullmatch(words) and words not in ("емкость", "резервуара"):
         return Role.TANK
     if level_word and volume_word:
         is_level = bool(length) if bool(length) != bool(volume) else level_word.start() < volume_word.start()
@@ -122,7 +122,7 @@ def _named_role(words: str, length: Unit | None, volume: Unit | None) -> Role:
 
 def _spread(texts: dict[int, str], below: dict[int, Heading]) -> dict[int, str]:
     """A merged “Volume” stands over each of the names under it, though only its first cell holds the text."""
-    names = {column for column, heading in below.items() if heading.role in (Role.UNKNOWN, Role.TANK)}
+    names = {column for column, heading in below.items() if heading.role is Role.UNKNOWN}
     spread = dict(texts)
     for column in sorted(names - set(texts)):
         if column - 1 in names and read_heading(spread.get(column - 1, "")).role is Role.VOLUME:

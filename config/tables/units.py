@@ -80,6 +80,15 @@ def plain(text: str) -> str:
     return re.sub(r"(?<=[а-я])- ?(?=[а-я])", "", text.lower().replace("ё", "е")).replace("_", " ").strip()
 
 
+def words_of(text: str) -> str:
+    """`plain`, and without punctuation.
+
+    >>> words_of("Доза (дм³)")
+    'доза дм3'
+    """
+    return " ".join(re.findall(r"[^\W_]+", plain(text)))
+
+
 def units_in(text: str) -> list[Unit]:
     """Every unit in a `plain` text, in order.
 
