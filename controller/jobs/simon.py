@@ -7,7 +7,7 @@ from calc.error_limits import PROCESSING_ERROR_PCT
 from calc.message import RefusedError, say
 from config.jobs.tanks import SimonJob, SimonState
 from controller.jobs.density import RECOMMENDATION
-from controller.jobs.steps import Tables, state_titles
+from controller.jobs.steps import Tables, state_titles, table_for
 from controller.jobs.worksheet import Working, Worksheet, Writer
 
 CLAUSES = {
@@ -31,11 +31,14 @@ CLAUSES = {
 
 def work_simon(job: SimonJob, tables: Tables) -> Worksheet:
     writer = Writer(job.method, say("SIMON-3M method"), CLAUSES)
-    vessel = simon.Vessel(tables(job.table), job.table_error_pct, job.group, job.viscous)
+    table = tables(job.table)
     stocks = []
     for state, title in zip(job.states, state_titles(job.states), strict=True):
         with writer.part("states", title) as work:
             level_mm = _level_mm(work, job, state)
+            vessel = simon.Vessel(
+                table_for(work, table, level_mm), job.table_error_pct, job.group, job.viscous
+            )
             stock = simon.measure(
                 vessel, level_mm, state.water_level_mm, state.density_kg_m3, state.temperature_c
             )

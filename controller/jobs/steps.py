@@ -7,7 +7,7 @@ from calc import gost_8595
 from calc.combined_limits import Share, sum_limit_pct, transfer_limit_pct
 from calc.error_limits import expansion_per_c, limit_pct, relative_pct, shape_factor
 from calc.message import Message, RefusedError, say
-from calc.table import CalibrationTable
+from calc.table import CalibrationTable, Row
 from config.jobs.common import IndirectJob
 from controller.jobs.density import Sample
 from controller.jobs.worksheet import Working
@@ -34,10 +34,19 @@ def state_titles(states: Sequence[object]) -> list[Message]:
     )
 
 
+def table_for(work: Working, table: CalibrationTable, level_mm: float) -> CalibrationTable:
+    """Form Л starts at 1 cm, and a dry rod still means an empty tank. Nothing between the two is read."""
+    if level_mm or table.bottom_mm <= 0:
+        return table
+    work.warn(say("the table has no row for level 0, so the tank was taken as empty, with no residue"))
+    return CalibrationTable([Row(0, 0), *table.rows], table.stated_error_pct)
+
+
 def look_up(
     work: Working, table: CalibrationTable, level_mm: float, water_level_mm: float | None = None
 ) -> float:
     """The table's volume of the liquid, less that of the water under it."""
+    table = table_for(work, table, level_mm)
     liquid_m3 = work.step("liquid_m3", table.volume_m3(level_mm))
     if water_level_mm is None:
         return liquid_m3

@@ -52,3 +52,9 @@ def test_a_pressure_needs_the_constants_of_the_mount():
 def test_a_state_outside_the_method_is_flagged():
     found = result(job(BEFORE | {"temperature_c": 55}), TABLES)
     assert "55 is outside -40 to 50 (SIMON-3M method, 9.1)" in found["warnings"][0]
+
+
+def test_a_receipt_into_an_empty_tank_whose_table_starts_higher():
+    found = result(job(BEFORE | {"level_mm": 0, "water_level_mm": 0}, BEFORE), TABLES)
+    assert found["transfer"]["mass_t"] == 13.287
+    assert "taken as empty" in found["warnings"][0]

@@ -187,3 +187,11 @@ def test_a_road_tanker():
     assert found["compartments"][0]["mass_error_pct"] == close(error)
     assert found["total"]["mass_t"] == close(sum(masses))
     assert found["total"]["mass_error_pct"] == close(error * math.hypot(*masses) / sum(masses))
+
+
+def test_a_table_from_one_centimetre_serves_an_empty_tank_and_no_level_between():
+    files = {"tank.csv": b"level_mm,volume_m3\n10,0.02\n1000,8\n2000,20\n"}
+    found = result(static(STATE | {"level_mm": 0}, STATE), files)
+    assert found["transfer"]["mass_t"] == close(14 * (1 - 15 * 37.5e-6) * rho(AT_15, 5) / 1000)
+    assert "taken as empty" in found["warnings"][0]
+    assert "outside the table" in refusal(static(STATE | {"level_mm": 5}), files)
