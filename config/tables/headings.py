@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from config.tables.cells import Line
-from config.tables.units import THOUSANDS, Unit, plain, units_in, without_units
+from config.tables.units import METRE, THOUSANDS, Unit, plain, units_in, without_units
 
 MAX_HEADING_LINES = 6
 
@@ -73,7 +73,8 @@ def read_heading(text: str) -> Heading:
     """
     words = plain(text)
     units = units_in(words)
-    length = next((unit for unit in units if unit.quantity == "level"), None)
+    # Beside another length, a metre is a subscript or an instrument: “Hм.п, см”, “level meter, cm”.
+    length = min((unit for unit in units if unit.quantity == "level"), key=lambda u: u is METRE, default=None)
     volume = THOUSANDS if THOUSANDS in units else next((u for u in units if u.quantity == "volume"), None)
     role = _named_role(words, length, volume)
     if role is Role.UNKNOWN and (length or volume):
@@ -87,8 +88,8 @@ def read_headings(lines: Sequence[Line]) -> dict[int, Heading]:
     """The heading of each column, read upwards from the last line until it is complete or a title begins."""
     found: dict[int, Heading] = {}
     for line in reversed(lines[-MAX_HEADING_LINES:]):
-        texts, complete = _spread(line.texts(), found), _is_complete(found)
-        for column, text in texts.items():
+        texts, complete = line.texts(), _is_complete(found)
+        for column, text in _spread(texts, found).items():
             if column in found:
                 found[column] = _extended(found[column], text, alone=len(texts) == 1)
             elif _is_unit(text) or (len(texts) > 1 and not complete):
@@ -127,7 +128,7 @@ def _spread(texts: dict[int, str], below: dict[int, Heading]) -> dict[int, str]:
     for column in sorted(names - set(texts)):
         if column - 1 in names and read_heading(spread.get(column - 1, "")).role is Role.VOLUME:
             spread[column] = spread[column - 1]
-    return spread if len(texts) > 1 else texts
+    return spread
 
 
 def _is_unit(text: str) -> bool:

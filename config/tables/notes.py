@@ -8,7 +8,7 @@ from config.problems import BadInputError, Problem
 from config.tables.cells import Cell, Line, problem, refusal
 from config.tables.headings import ERROR_WORDS, LEVEL_WORDS, VOLUME_WORDS
 from config.tables.numerals import parse_number
-from config.tables.units import Quantity, Unit, plain, units_in, without_units
+from config.tables.units import IMPERIAL_WORDS, Quantity, Unit, plain, units_in, without_units
 
 # No table is good to 0.02 %: a smaller figure is a spreadsheet's way of holding a percentage.
 LEAST_ERROR_PCT = 0.02
@@ -31,7 +31,7 @@ _NOT_FIGURES = re.compile(r"(?:при|at) 20|(?<![\d.,])\d\)")
 _OF_SOMETHING_ELSE = re.compile(
     r"уровн|масс|температур|плотност|рулетк|счетчик|мерник|level|mass|temperature|meter|tape"
 )
-_IMPERIAL = re.compile(r"\b(?:imp|imperial|uk)\b\.? ?gal")
+_IMPERIAL = re.compile(rf"\b(?:{IMPERIAL_WORDS})\b\.? ?gal")
 _US = re.compile(r"\bu\.?s\.? ?g|gal[a-z]*\W+u\.?s\b")
 _QUANTITY_WORDS: dict[Quantity, str] = {"level": LEVEL_WORDS, "volume": VOLUME_WORDS}
 

@@ -85,8 +85,8 @@ def read_numbers(rows: list[list[Cell]], separator: str) -> None:
 
 
 def _bare(text: str) -> str:
-    """Without a footnote's star, or the marks that keep a spreadsheet from reformatting a number."""
-    return text.lstrip("'=").strip('"').rstrip("*")
+    """Without a footnote's mark, or the marks that keep a spreadsheet from reformatting a number."""
+    return text.lstrip("'=").strip('"').rstrip("*").removesuffix("¹⁾").removesuffix("²⁾")
 
 
 def _decimal_marks(certain: Iterable[str]) -> set[str]:
@@ -106,4 +106,6 @@ def _marks_thousands(mark: str, as_decimals: list[float], certain: list[tuple[st
         return True
     # Of the two readings, a thousand times apart, take the one nearer to the cells under a thousand.
     under_thousand = [value for _, value in certain if value < 1000]
-    return len(under_thousand) > 2 and max(under_thousand) > 30 * min(as_decimals)
+    least = 30 * min(as_decimals)
+    witnesses = sum(value > least for value in under_thousand)
+    return witnesses > 1 or (witnesses == 1 and len(under_thousand) > 2)

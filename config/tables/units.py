@@ -41,17 +41,22 @@ _ENDING = r"(?:[аые]|ов|ах)?"
 _METRE = rf"[mм]|метр{_ENDING}|met(?:er|re)s?"
 _DECIMETRE = r"dm|д[mм]|дециметр[а-я]*|decimet(?:er|re)s?"
 _CENTIMETRE = r"[cс][mм]|сантиметр[а-я]*|centimet(?:er|re)s?|cms"
+IMPERIAL_WORDS = r"imp|imperial|canadian|british|u\.?k"
+_THOUSANDS = (
+    r"тыс[а-я]*\.? ?[а-я]+3?|thousands?(?: of)? [a-z]+|[xх×] ?10+ ?[a-zа-я]*3?"
+    r"|(?<![\d.,])(?:10\^?[-−]?3 ?(?:[lл]|[mм]3)|['’]000s?)"
+)
 _GALLON = r"gal(?:lon)?s?|галл?(?:он[а-я]*)?"
 # The longer spelling of two that begin alike comes first.
 _SPELLINGS = (
-    (THOUSANDS, r"тыс[а-я]*\.? ?[а-я]+3?|thousands?(?: of)? [a-z]+|[xх×] ?10+ ?[a-zа-я]*3?"),
+    (THOUSANDS, _THOUSANDS),
     (Unit("volume", "ft³", 0), _cubic("ft|feet|foot")),
     (Unit("volume", "cm³", 0), _cubic(_CENTIMETRE)),
     (Unit("volume", "bbl", 0), r"bbls?|barrels?|баррел[а-я]*"),
     (Unit("volume", "dal", 0), r"дал|декалитр[а-я]*"),
     (
         Unit("volume", "imp gal", 0.00454609),
-        rf"(?:imp|imperial|uk)\.? ?(?:{_GALLON})|(?:{_GALLON})\W+(?:imp[a-z]*|uk)",
+        rf"(?:{IMPERIAL_WORDS})\.? ?(?:{_GALLON})|(?:{_GALLON})\W+(?:{IMPERIAL_WORDS})",
     ),
     (GALLON, rf"(?:u\.?s\.? ?)?(?:{_GALLON})|usg"),
     (Unit("volume", "dm³", 0.001), _cubic(_DECIMETRE)),
