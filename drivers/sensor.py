@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from time import monotonic
 
 from config.profile import Quantity, ValueMap
@@ -16,6 +17,7 @@ Maps = Mapping[Quantity, ValueMap]
 
 # Reading this many unwanted registers takes as long as a frame of its own.
 _WIDEST_GAP = 10
+_LAST_REGISTER = 0xFFFF
 # Values other than pressure: about once a second, and within 5 s however busy the line is.
 _OTHER_PERIOD_S = 1.0
 _OTHER_SLACK_S = 2.5
@@ -55,25 +57,33 @@ class Sensor:
         self.start_afresh()
 
     def start_afresh(self) -> None:
+        """A reply does not say which registers it holds, so each read is given a length of its own."""
         now_s = monotonic()
-        self.blocks = [Block(self, maps, now_s) for maps in gather(self.station.device.values)]
+        self.blocks, heads = [], set()
+        for maps in sorted(gather(self.station.device.values), key=lambda maps: "pressure_mbar" not in maps):
+            request = read_values(maps)
+            while request.reply_head in heads and request.start + request.count <= _LAST_REGISTER:
+                request = replace(request, count=request.count + 1)
+            heads.add(request.reply_head)
+            self.blocks.append(Block(self, maps, request, now_s))
 
     def split(self, block: "Block") -> None:
-        """Read a block's values one by one: the device refuses a register between them, or one of them."""
-        parts = [Block(self, {quantity: where}, monotonic()) for quantity, where in block.maps.items()]
+        """Read a block's values one by one: the device refuses a register beside them, or one of them."""
+        singles = [{quantity: where} for quantity, where in block.maps.items()]
+        parts = [Block(self, maps, read_values(maps), monotonic()) for maps in singles]
         self.blocks = [other for other in self.blocks if other is not block] + parts
 
 
 class Block:
     """The values that one read gives. `interval_s` is the time between its last two replies."""
 
-    def __init__(self, sensor: Sensor, maps: Maps, due_s: float) -> None:
+    def __init__(self, sensor: Sensor, maps: Maps, request: Request, due_s: float) -> None:
         self.maps = maps
         self.kind = Kind.PRESSURE if "pressure_mbar" in maps else Kind.OTHER
         self.interval_s: float | None = None
         self._sensor = sensor
         self._station = sensor.station
-        self._request = read_values(maps)
+        self._request = request
         self._has_gaps = self._request.count > sum(where.register_count for where in maps.values())
         keeps_pace = self.kind is Kind.PRESSURE or not sensor.scan_period_s
         self._period_s = sensor.scan_period_s if keeps_pace else _OTHER_PERIOD_S
@@ -103,10 +113,12 @@ class Block:
         except NoReplyError:
             self._miss()
         except ExceptionReplyError as error:
-            if len(self.maps) > 1 and (error.is_refusal or self._met_exception):
+            if (len(self.maps) > 1 or self._has_gaps) and (error.is_refusal or self._met_exception):
+                # The values themselves have not been tried yet, and their own reads come next.
                 self._sensor.split(self)
-            self._note_reply(is_exception=True)
-            self.report_failure()
+            else:
+                self._note_reply(is_exception=True)
+                self.report_failure()
         else:
             self._note_reply(is_exception=False)
             self._sensor.listener.on_readings([self._reading(quantity, data) for quantity in self.maps])

@@ -18,8 +18,9 @@ PRESSURE_HOLD_S = 3.0
 SLOW_HOLD_S = 15.0
 
 # A column that falls from a level over 500 mm to nothing is a failed sensor, unless a minute went unseen.
+# "Nothing" allows for a dead sensor's drift, and the doubt ends only back in the measuring range.
 _COLLAPSE_FROM_MM = 500.0
-_COLLAPSE_TO_MM = 10.0
+_COLLAPSE_TO_MM = 30.0
 _COLLAPSE_WITHIN_S = 60.0
 
 _ZERO_DRIFT_MBAR = 3.0
@@ -85,6 +86,8 @@ class TankSensors:
         for role, track in self.tracks.items():
             if (track.device.id, track.quantity) != (reading.device, reading.quantity):
                 continue
+            if role == "density":
+                self._early_density = None
             if reading.value is None:
                 track.take(reading, valid=False)
             elif role == "pressure":
@@ -144,10 +147,11 @@ class TankSensors:
         if not self.tried:
             return Inputs(flags=("starting",))
         fresh = self._pressure_fresh(now_s)
+        density_fresh = tracks["density"].fresh(now_s) or self._early_density is not None
         applies: dict[Flag, bool] = {
             "pressure_lost": not fresh,
             "above_range": fresh and self._above_range,
-            "density_lost": not (tracks["density"].fresh(now_s) and tracks["temperature"].fresh(now_s)),
+            "density_lost": not (density_fresh and tracks["temperature"].fresh(now_s)),
             "water_lost": water is not None and not water.fresh(now_s),
             "water_deep": self.water_at_full_scale,
             "check_due": check_due,
@@ -209,7 +213,11 @@ class TankSensors:
         under_range = min(value_mbar - track.range[0], head_mbar) < -_ZERO_DRIFT_MBAR
         if not under_range:
             was_deep = elapsed_s < _COLLAPSE_WITHIN_S and self._last_level_mm > _COLLAPSE_FROM_MM
-            self.collapsed = head_mbar * self.mm_per_mbar < _COLLAPSE_TO_MM and (self.collapsed or was_deep)
+            column_mm = head_mbar * self.mm_per_mbar
+            if column_mm < _COLLAPSE_TO_MM:
+                self.collapsed |= was_deep
+            elif column_mm + self.tank.mount.offset_mm >= simon.LEVEL_RANGE_MM[0]:
+                self.collapsed = False
         track.take(reading, valid=not (under_range or self.collapsed))
         if not track.current:
             return
@@ -218,9 +226,8 @@ class TankSensors:
         else:
             self._smoothed_mbar = self._smooth(value_mbar, elapsed_s)
             self.motion.add(reading.at_s, head_mbar, self.mm_per_mbar)
-        if early := self._early_density:
-            self._early_density = None
-            self.take(early)
+        if self._early_density:
+            self.take(self._early_density)
 
     @property
     def _last_level_mm(self) -> float:

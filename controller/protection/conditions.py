@@ -21,7 +21,9 @@ _AT_REST_S = 30.0
 class Conditions:
     """Yields each kind with whether it holds. One that cannot be judged is left out, and stays as it was."""
 
-    def __init__(self, sensors: TankSensors, alarms: AlarmList) -> None:
+    def __init__(self, sensors: TankSensors, alarms: AlarmList, was_high_high: bool) -> None:
+        """`was_high_high` carries the hysteresis of a stored trip over a restart."""
+        self._presumed_active = {"high_high"} if was_high_high else set()
         self._sensors = sensors
         self._alarms = alarms
         self._previous: tuple[float, float] | None = None
@@ -57,7 +59,10 @@ class Conditions:
         yield "rising_after_trip", self._rises_after_trip(now_s, head_mbar, tripped)
 
     def _beyond(self, kind: str, excess: float, hysteresis: float) -> tuple[str, bool]:
-        active = self._alarms.is_active(AlarmKey(kind, self._sensors.tank.id))
+        active = kind in self._presumed_active or self._alarms.is_active(
+            AlarmKey(kind, self._sensors.tank.id)
+        )
+        self._presumed_active.discard(kind)
         return kind, excess >= 0 or (active and excess > -hysteresis)
 
     def _jumped(self, now_s: float, head_mbar: float) -> bool:

@@ -81,7 +81,7 @@ class Farm:
             if module.line == line:
                 if not module.silent(now_s) or health.blames_device(now_s, module.answered_s, LOST_AFTER_S):
                     self.annunciator.set(AlarmKey("output_lost", None, name), module.silent(now_s))
-                self.annunciator.set(AlarmKey("setup_failed", None, name), not module.setup_holds)
+                self.annunciator.set(AlarmKey("setup_failed", None, name), module.setup_holds is False)
         for guard in self._by_line[line]:
             self.judge(guard)
             guard.judge_sensors(now_s, self.lines)
@@ -110,9 +110,10 @@ class Farm:
             return (Stop(guard.id, "isolated"),)
         stops = tuple(Stop(voter.id, cause) for voter in voters if (cause := voter.permit.stop_cause))
         output = guard.settings.pump_permit
-        if not stops and output and self.modules[output.device].silent(self._clock.monotonic()):
-            return (Stop(guard.id, "output_lost"),)
-        return stops
+        if stops or not output:
+            return stops
+        module_cause = self.modules[output.device].stop_cause(self._clock.monotonic())
+        return (Stop(guard.id, module_cause),) if module_cause else ()
 
     def horn(self, guard: Guard) -> bool:
         return not self.shut_down and (
@@ -143,7 +144,9 @@ class Farm:
     def _concerned_by(self, key: AlarmKey) -> list[str]:
         if key.tank is not None:
             return [key.tank]
-        by_subject = {"line_lost": self._by_line, "output_lost": self._by_device}.get(key.kind, {})
+        if key.kind == "storage":
+            return []
+        by_subject = self._by_line if key.kind == "line_lost" else self._by_device
         return [guard.id for guard in by_subject.get(key.subject or "", ())]
 
 

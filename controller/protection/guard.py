@@ -35,7 +35,8 @@ class Guard:
         self.check_due = False
         self._annunciator = annunciator
         self._events = events
-        self._conditions = Conditions(sensors, annunciator.list)
+        was_high_high = latch.trip is not None and latch.trip.cause == "high_high"
+        self._conditions = Conditions(sensors, annunciator.list, was_high_high)
         self._dry_s = -math.inf
         sensors.collapsed = latch.collapsed
 

@@ -8,7 +8,7 @@ from typing import Literal
 from calc.message import Message, say
 
 TripCause = Literal["high_high", "pressure_lost", "level_stuck", "proof_test", "latch_unreadable"]
-StopCause = TripCause | Literal["starting", "output_lost", "isolated", "shutdown"]
+StopCause = TripCause | Literal["starting", "output_lost", "setup_failed", "isolated", "shutdown"]
 
 STOP_TEXTS: Mapping[StopCause, Message] = {
     "high_high": say("the level reached H0.95"),
@@ -18,6 +18,7 @@ STOP_TEXTS: Mapping[StopCause, Message] = {
     "latch_unreadable": say("the stored trips could not be read"),
     "starting": say("waiting for the sensors"),
     "output_lost": say("the relay module does not answer"),
+    "setup_failed": say("the relay module's watchdog is not armed"),
     "isolated": say("the tank is isolated"),
     "shutdown": say("the service is stopping"),
 }

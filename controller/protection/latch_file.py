@@ -26,18 +26,24 @@ _LATCHES = TypeAdapter(dict[str, Latch])
 class LatchFile:
     def __init__(self, data_dir: Path) -> None:
         self.path = data_dir / "latches"
+        self._witness = data_dir / "latches.expected"
         self._latest: dict[str, Latch] | None = None
         self._changed = Event()
         self._closing = False
 
     def load(self, tanks: Iterable[str], now: datetime) -> dict[str, Latch]:
-        """None for a new site; a trip for every tank if the file is there but cannot be trusted."""
+        """None for a new site; a trip for every tank if the file cannot be trusted.
+
+        One that cannot be written may have missed a trip, and one that has been deleted may have held one.
+        """
         try:
-            heading, _, body = self.path.read_bytes().rstrip(b" ").partition(b"\n")
+            with self.path.open("r+b") as file:
+                heading, _, body = file.read().rstrip(b" ").partition(b"\n")
             if heading == _HEADING % zlib.crc32(body):
                 return _LATCHES.validate_json(body)
         except FileNotFoundError:
-            return {}
+            if not self._witness.exists():
+                return {}
         except (OSError, ValueError):
             pass
         return dict.fromkeys(tanks, Latch(Trip("latch_unreadable", now)))
@@ -83,6 +89,7 @@ class LatchFile:
         draft = self.path.with_suffix(".new")
         _write_through(draft, content.ljust(_BYTES_A_TANK * (len(latches) + 1)), "wb")
         draft.replace(self.path)
+        self._witness.touch()
         directory = os.open(self.path.parent, os.O_RDONLY)
         try:
             os.fsync(directory)

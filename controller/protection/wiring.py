@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from config.site_file import Channel
+from controller.protection.latch import StopCause
 from drivers.readings import RelayReport
 
 LOST_AFTER_S = 3.0
@@ -43,7 +44,7 @@ class ModuleHealth:
 
     line: str
     answered_s: float
-    setup_holds: bool = True
+    setup_holds: bool | None = None
     read_back: tuple[bool, ...] | None = None
     closed_since_s: dict[int, float] = field(default_factory=dict)
     _mismatches: Counter[int] = field(default_factory=Counter)
@@ -66,6 +67,14 @@ class ModuleHealth:
 
     def silent(self, now_s: float) -> bool:
         return now_s - self.answered_s >= LOST_AFTER_S
+
+    def stop_cause(self, now_s: float) -> StopCause | None:
+        """A permit is given only through a module that would drop it if the service died."""
+        if self.silent(now_s):
+            return "output_lost"
+        if self.setup_holds is None:
+            return "starting"
+        return None if self.setup_holds else "setup_failed"
 
     def mismatches(self, output: Channel) -> bool:
         return self._mismatches[output.channel] >= _MISMATCHES_FOR_ALARM

@@ -32,7 +32,25 @@ def test_a_device_that_lacks_the_registers_between_is_read_value_by_value(far_en
     far_end.answer = lambda request: slave(request) if says_why or request[5] != 4 else b""
     _, heard = start_line(values(density_kg_m3=0, temperature_c=3), timeout_ms=100)
     wait_for(lambda: 840 in heard.values["density_kg_m3"] and 20 in heard.values["temperature_c"])
-    assert set(heard.values["density_kg_m3"]) == {None, 840}
+    assert set(heard.values["density_kg_m3"]) == ({840} if says_why else {None, 840})
+
+
+def test_far_values_are_read_with_different_lengths_so_a_stray_reply_fits_no_other(far_end, start_line):
+    slave, replies = Slave({0: 840, 1: 0, 500: 77, 900: 20, 901: 0, 902: 0}), [b""]
+
+    def with_the_last_reply_again(request):
+        replies.append(slave(request))
+        return replies[-2] + replies[-1]
+
+    far_end.answer = with_the_last_reply_again
+    _, heard = start_line(values(density_kg_m3=0, pressure_mbar=500, water_level_mm=900), timeout_ms=2000)
+    wait_for(lambda: len(heard.values["water_level_mm"]) > 1)
+    assert {name: set(found) for name, found in heard.values.items()} == {
+        "density_kg_m3": {840},
+        "pressure_mbar": {77},
+        "water_level_mm": {20},
+    }
+    assert set(reads(far_end)) == {(500, 1), (0, 2), (900, 3)}
 
 
 def test_a_reply_that_comes_late_and_alone_is_not_taken_for_another_value(far_end, start_line):

@@ -133,10 +133,11 @@ def test_a_silent_module_is_an_alarm_and_its_pumps_are_not_shown_as_permitted(be
     assert (bench.active_alarms(), bench.view().pump_permit) == ({"output_lost::r"}, False)
 
 
-def test_a_module_that_forgets_its_watchdog(bench):
+def test_a_module_that_forgets_its_watchdog_gives_no_permit(bench):
     bench.setup_holds = False
     bench.run(1)
     assert bench.active_alarms() == {"setup_failed::r"}
+    assert (bench.relay("pump_permit"), bench.relay("horn")) == (False, True)
 
 
 def test_a_storage_alarm_says_why_and_is_logged_once(bench):

@@ -51,3 +51,9 @@ def test_a_file_that_cannot_be_opened_trips_and_its_writing_is_reported(tmp_path
     (tmp_path / "latches").mkdir()
     assert LatchFile(tmp_path).load(["1"], NOW)["1"].trip.cause == "latch_unreadable"
     assert "would not outlive a restart" in str(save(tmp_path, STORED)[0])
+
+
+def test_a_deleted_file_trips(tmp_path):
+    save(tmp_path, STORED)
+    (tmp_path / "latches").unlink()
+    assert LatchFile(tmp_path).load(["1"], NOW)["1"].trip.cause == "latch_unreadable"

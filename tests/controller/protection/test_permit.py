@@ -46,6 +46,8 @@ def test_the_first_reading_at_the_trip_level_drops_the_permit_and_wakes_the_line
 def test_the_trip_outlives_its_cause_and_a_restart_until_a_reset(bench):
     set_level(bench, 2400)
     set_level(bench, 2381)
+    bench.restart()
+    bench.run(1)
     with pytest.raises(ConflictError, match=r"H0\.95"):
         bench.plant.reset_pump("1", "anna")
     set_level(bench, 2379)
@@ -66,6 +68,7 @@ def test_the_wait_at_the_start_latches_nothing(tmp_path):
     bench.run(60)
     assert causes(bench) == [("1", "starting")]
     assert bench.active_alarms() == {"sensor_lost:1:pressure"}
+    assert bench.view().state.flags == ("pressure_lost",)
     bench.tanks["1"].says.clear()
     bench.run(0.5)
     assert bench.relay("pump_permit")
@@ -86,8 +89,9 @@ def test_a_lost_pressure_trips_and_a_held_value_is_not_enough_for_a_reset(bench)
 
 
 def test_a_collapsed_pressure_stays_suspect_across_a_restart_until_an_engineer_isolates(bench):
-    bench.tanks["1"].says["pressure_mbar"] = 0
-    bench.run(600)
+    for drifting_mbar in (1, 0, 4, 0):
+        bench.tanks["1"].says["pressure_mbar"] = drifting_mbar
+        bench.run(100)
     bench.restart()
     bench.run(5)
     with pytest.raises(ConflictError):
