@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from controller.access.users import add_user
 from tests.support.browser import DESK, PANEL, PHONE, layout_faults, log_in
-from tests.support.running import wait_for
+from tests.support.running import PASSWORD, wait_for
 
 SCREENS = (
     "/",
@@ -151,9 +151,21 @@ def test_logging_in_with_no_keyboard_but_the_screens(web, open_page):
     page = open_page(web.url, language="ru", has_touch=True)
     page.locator("#user").tap()
     shift, layout, enter = "Заглавные", "Другая раскладка", "Далее"
-    for key in (*"янн", "Стереть", enter, layout, layout, shift, *"Qwerty1", layout, layout, "!", enter):
+    for key in (*"янн", "Стереть", enter, layout, shift, *"Qwerty1", layout, "!", enter):
         page.locator("#keyboard").get_by_role("button", name=key, exact=True).tap()
     expect(page.locator("#user")).to_have_text("Ян")
+    expect(page.locator("#keyboard")).to_be_hidden()
+
+
+def test_the_keyboard_leaves_with_a_login_that_the_page_asked_for(web, open_page):
+    page = open_page(f"{web.url}calculations/mass-meter", has_touch=True)
+    page.locator("[name=mass_t]").fill("10")
+    page.locator("[name=mass_error_pct]").fill("0.25")
+    page.get_by_role("button", name="Calculate").tap()
+    page.locator("#login [name=name]").fill("operator")
+    page.locator("#login [name=password]").fill(PASSWORD)
+    page.locator("#keyboard").get_by_role("button", name="Next").tap()
+    expect(page.locator("#result")).to_contain_text("10.000")
     expect(page.locator("#keyboard")).to_be_hidden()
 
 

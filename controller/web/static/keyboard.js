@@ -10,7 +10,7 @@ const LAYOUTS = {
   ru: ["1234567890-ё⌫", "йцукенгшщзхъ/", "фывапролджэ.⏎", "⇧ячсмитьбю ⇄▾"],
   signs: ["1234567890-⌫", "!@#$%^&*()_=", "+[]{}<>\\|~`⏎", "№;:'\"?«» ⇄▾"],
 };
-const NEXT_LAYOUT = { en: "ru", ru: "signs", signs: "en" };
+const NEXT_LAYOUT = { ru: "en", en: "signs", signs: "ru" };
 const LAYOUT_NAMES = { en: "ABC", ru: "АБВ", signs: "#+=" };
 
 const board = el("div", { id: "keyboard", hidden: true });
@@ -31,7 +31,8 @@ function attach(target) {
     field.inputMode = field.dataset.mode;
     delete field.dataset.mode;
   }
-  field = isWanted() && target?.matches(FIELDS) && !target.readOnly ? target : null;
+  // A field of a dialog that has just closed keeps the focus until the next frame.
+  field = isWanted() && target?.matches(FIELDS) && !target.readOnly && target.checkVisibility() ? target : null;
   if (field) {
     // "none" keeps the system's own keyboard away.
     field.dataset.mode = field.inputMode;
