@@ -67,6 +67,15 @@ def test_a_small_issue_is_warned_of_and_a_mistake_is_voided(web, open_page):
     assert web.get("/api/v1/operations")[0]["void"]["reason"] == "wrong tank"
 
 
+def test_a_change_within_its_own_limit_has_the_limit_in_tonnes(web, open_page):
+    web.post("/api/v1/tanks/1/operations", {"kind": "receipt"}, role="operator").raise_for_status()
+    web.bench.tanks["1"].level_mm += 1
+    web.run(30)
+    page = open_page(f"{web.url}operations/tanks/1")
+    # A millimetre is 10 litres at 840 kg/m³, and each of the two 8.4 t is known to about 0.3 %.
+    expect(page.locator("#moved")).to_have_text(re.compile(r"^\+0\.008 t ±0\.0[34]\d t$"))
+
+
 def test_checks_and_an_inventory_each_lead_to_their_act(web, open_page):
     page = open_page(f"{web.url}records/checks", role="engineer")
     page.locator("[data-check=base_height]").click()

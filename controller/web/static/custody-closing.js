@@ -15,9 +15,12 @@ function signed(tonnes) {
   return (tonnes > 0 ? "+" : "") + number(tonnes, 3);
 }
 
-function resultText({ change_t: change, mass_error_pct: error }) {
+/** A change that is smaller than its own limit may be noise, and its limit in per cent would run to thousands. */
+function resultText({ change_t: change, mass_error_pct: error, mass_error_t: limit }) {
   if (change == null) return NO_VALUE;
-  return error == null ? _("nothing moved") : _("{change} t ±{error:.2f} %", { change: signed(change), error });
+  if (error == null) return _("nothing moved");
+  if (error > 100) return _("{change} t ±{limit:.3f} t", { change: signed(change), limit });
+  return _("{change} t ±{error:.2f} %", { change: signed(change), error });
 }
 
 function comparisonNote({ difference_t, explained }) {

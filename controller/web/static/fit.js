@@ -28,8 +28,8 @@ function roomFacts() {
       ? `${number(Math.round(left.volume_m3 * 1000))}\u00a0${_("L")} · ${written("mass_t", left.mass_t)}`
       : NO_VALUE;
   return [
-    [_("Room to H0.9"), room(tank.room_to_warn)],
-    [_("Room to H0.95"), room(tank.room_to_trip)],
+    [_("Room to H0.9 now"), room(tank.room_to_warn)],
+    [_("Room to H0.95 now"), room(tank.room_to_trip)],
   ];
 }
 
