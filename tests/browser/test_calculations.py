@@ -34,6 +34,7 @@ def test_a_train_of_ten_cars_goes_from_a_spreadsheet_to_a_printed_journal(web, o
     page.locator(".tables").set_input_files(
         [upload(f"тип {name}", FILES[name]) for name in ("62.csv", "66.csv")]
     )
+    expect(page.locator(".file").first).to_have_text("Выбрать файл…тип 62.csv, тип 66.csv")
     page.locator(".car-file").set_input_files(upload("состав.xlsx", train))
     log_in(page, "operator")
     expect(page.locator(".cars .row")).to_have_count(10)

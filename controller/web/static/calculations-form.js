@@ -1,7 +1,7 @@
 // A calculation form: its alternatives, its repeated rows, and the job that its fields make.
 
 import { el } from "./dom.js";
-import { _, DECIMAL_MARK } from "./i18n.js";
+import { _, DECIMAL_MARK, quoted } from "./i18n.js";
 
 export function prepare(form) {
   offerWays(form);
@@ -87,7 +87,7 @@ function put(job, name, value) {
 export function explain(form, error) {
   const rows = new Map([...form.querySelectorAll(".row")].map((row) => [row.dataset.path, row.dataset.title]));
   const labelOf = (key) => form.querySelector(`label:has(> :is([data-key^="${key}"], [data-key$=".${key}"]))`)?.firstChild.textContent;
-  const labelled = (text) => text.replace(/\b[a-z]+(_[a-z0-9]+)+\b(?!\.\w)/g, (key) => (labelOf(key) ? `“${labelOf(key)}”` : key));
+  const labelled = (text) => text.replace(/\b[a-z]+(_[a-z0-9]+)+\b(?!\.\w)/g, (key) => (labelOf(key) ? quoted(labelOf(key)) : key));
   error.message = labelled(error.message);
   for (const problem of error.problems ?? []) {
     problem.message = labelled(problem.message);

@@ -54,6 +54,11 @@ function base64(file) {
   });
 }
 
+for (const input of form.querySelectorAll(".tables")) {
+  const chosen = input.parentElement.querySelector(".chosen");
+  input.addEventListener("change", () => (chosen.textContent = [...input.files].map((file) => file.name).join(", ")));
+}
+
 form.querySelector(".tables[multiple]")?.addEventListener("change", (event) => {
   const options = [...event.target.files].map((file) => el("option", { value: file.name }));
   document.getElementById("table-names").replaceChildren(...options);

@@ -2,7 +2,7 @@
 
 import { confirmAction } from "./dialogs.js";
 import { el } from "./dom.js";
-import { _, DECIMAL_MARK, NO_VALUE, number, parseNumber } from "./i18n.js";
+import { _, DECIMAL_MARK, NO_VALUE, number, parseNumber, quoted } from "./i18n.js";
 
 export const form = document.getElementById("settings");
 export const tank = form.dataset.tank;
@@ -11,6 +11,7 @@ const NAMES = {
   table: _("Table file"),
   table_checksum: _("Table's checksum"),
   vents_freely: _("Free venting"),
+  vapour_pressure: _("Vapour pressure"),
   table_level_unit: _("Unit of level"),
   table_volume_unit: _("Unit of volume"),
 };
@@ -46,8 +47,10 @@ function nameOf(key) {
   return NAMES[key] ?? form.elements.namedItem(key)?.labels[0].innerText.split("\n")[0] ?? key;
 }
 
+/** The service names the site file's keys, and the engineer sees the form's labels. */
 export function warningNote({ where, message }) {
-  return el("p", { class: "note warning" }, where ? `${nameOf(where)}: ${message}` : message);
+  const text = message.replace(/\b[a-z]+(_[a-z0-9]+)+\b(?!\.\w)/g, (key) => (form.elements.namedItem(key) ? quoted(nameOf(key)) : key));
+  return el("p", { class: "note warning" }, where ? `${nameOf(where)}: ${text}` : text);
 }
 
 function shown(key, value) {

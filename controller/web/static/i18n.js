@@ -78,3 +78,8 @@ export function duration(seconds) {
     return _("{hours} h {minutes} min", { hours: Math.floor(minutes / 60), minutes: minutes % 60 });
   return _("{days} d", { days: Math.floor(minutes / 1440) });
 }
+
+/** A field's label, as a sentence cites it. */
+export function quoted(label) {
+  return language === "ru" ? `«${label}»` : `“${label}”`;
+}
