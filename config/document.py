@@ -54,6 +54,8 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
             'is not valid TOML: {reason}. Put text in straight quotes ("…") and write decimals with a point',
             reason=str(error),
         )
+        if "\N{NO-BREAK SPACE}" in text:
+            reason = say("{reason}; and retype the no-break spaces in it as plain ones", reason=reason)
         raise BadInputError(Problem(name, "", reason)) from None
 
 

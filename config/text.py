@@ -15,8 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# A ruled line in cp866 is a run of one letter in cp1251, and does not count.
-_RUSSIAN_LETTER = re.compile(r"([А-я])(?!\1)")
+_RUSSIAN_LETTER = re.compile("[А-я]")
+_CP866_RULE = re.compile("─{3}|═{3}".encode("cp866"))
 _SAMPLE_BYTES = 65536
 
 
@@ -66,11 +66,20 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        # Only 16 letters of either code page are letters in the other, so the count tells them apart.
-        return max(
-            ("cp1251", "cp866"), key=lambda page: len(_RUSSIAN_LETTER.findall(sample.decode(page, "replace")))
-        )
+        return _encoding_with_bad_bytes(sample)
     return "utf-8"
+
+
+def _encoding_with_bad_bytes(sample: bytes) -> str:
+    """UTF-8 still, if it is that but for a stray byte; else the code page in which more of it is Russian."""
+    as_utf8 = sample.decode("utf-8", "replace")
+    if len(_RUSSIAN_LETTER.findall(as_utf8)) > as_utf8.count("\ufffd"):
+        return "utf-8"
+    # The rules and corners of a cp866 printout are letters in cp1251.
+    words = b" ".join(line for line in sample.splitlines() if not _CP866_RULE.search(line))
+    return max(
+        ("cp1251", "cp866"), key=lambda page: len(_RUSSIAN_LETTER.findall(words.decode(page, "replace")))
+    )
 
 
 def _refusal(name: str, reason: Message) -> BadInputError:

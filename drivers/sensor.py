@@ -26,6 +26,8 @@ _DEAD_SLACK_S = 1.0
 # After a missed reply, reads that it would fit are held back; a pressure never until it counts as lost.
 _HOLD_S = 2.0
 _OLDEST_HELD_PRESSURE_S = 2.3
+# And after a good one, for as long as a gateway may take to repeat it.
+_REPEAT_S = 0.05
 
 
 def gather(maps: Maps) -> list[Maps]:
@@ -136,10 +138,12 @@ class Block:
         alike = [block for block in self._sensor.blocks if block._request.reply_head == head]
         if len(alike) < 2:
             return -math.inf
+        rested_s = max(block._replied_s for block in alike) + _REPEAT_S
         if self.kind is Kind.OTHER:
-            return max(block.misses.last_s for block in alike) + _HOLD_S
+            return max(rested_s, max(block.misses.last_s for block in alike) + _HOLD_S)
         missed_s = max(block.misses.last_s for block in alike if block is not self)
-        return min(missed_s + _HOLD_S, max(self._replied_s, self._made_s) + _OLDEST_HELD_PRESSURE_S)
+        latest_s = max(self._replied_s, self._made_s) + _OLDEST_HELD_PRESSURE_S
+        return max(rested_s, min(missed_s + _HOLD_S, latest_s))
 
     def _miss(self) -> None:
         self.misses.add()

@@ -93,6 +93,8 @@ class Survey:
             return "no value"
         low, high = self._device.range(quantity)
         text = f"{quantity} = {value:.7g}"
+        if quantity == "water_level_mm" and 0 <= value < low:
+            return f"{text}, under the sensor's range: no water"
         if not low <= value <= high:
             return f"{text}, outside {low:g} to {high:g}"
         if quantity == "pressure_mbar" and self._level_mm:

@@ -13,6 +13,7 @@ from config.site import Site
 from config.site_file import LineSettings
 from simulator.ports import can_link, is_free_loopback
 
+_LONGEST_NAME = 200
 _HEADING = (
     "# Written anew by each `simon3m simulate`. Make lasting changes in the site file that it copies.\n"
 )
@@ -55,6 +56,8 @@ class StandIn:
 
         document: Any = tomlkit.parse(self._site.text)
         document["site"]["data_dir"] = self.data_dir.name
+        # The name is on every screen and every printed form.
+        document["site"]["name"] = f"SIMULATION · {self._site.settings.site.name}"[:_LONGEST_NAME]
         for entry, line in zip(document["lines"], self._site.settings.lines, strict=True):
             entry["port"] = ports[line.id]
             if line.parity != "N":

@@ -37,6 +37,7 @@ _KINDS: Mapping[str, tuple[Priority, Message]] = {
     "level_jump": ("high", say("The level jumped faster than is possible")),
     "sensor_lost/density": ("low", say("No valid density or temperature")),
     "sensor_lost/water": ("low", say("No valid water level")),
+    "level_stuck/pump_idle": ("low", say("A receipt is open, but the pump is not running")),
     "density_low": ("low", say("The density is under the least for this tank")),
     "low_level": ("low", say("Low level")),
     "high_water": ("low", say("Too much bottom water")),
@@ -65,7 +66,7 @@ class AlarmKey(NamedTuple):
 
     @property
     def _entry(self) -> tuple[Priority, Message]:
-        return _KINDS.get(self.kind) or _KINDS[f"{self.kind}/{self.subject}"]
+        return _KINDS.get(f"{self.kind}/{self.subject}") or _KINDS[self.kind]
 
 
 @dataclass(frozen=True)

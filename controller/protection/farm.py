@@ -13,7 +13,7 @@ from controller.events import EventQueue
 from controller.gauging.sensors import TankSensors
 from controller.protection.alarms import AlarmKey
 from controller.protection.annunciator import Annunciator
-from controller.protection.guard import Guard
+from controller.protection.guard import Guard, Pump
 from controller.protection.latch import Latch
 from controller.protection.proof import ProofTests
 from controller.protection.snapshot import Stop
@@ -94,7 +94,7 @@ class Farm:
 
     def judge(self, guard: Guard) -> None:
         now_s = self._clock.monotonic()
-        guard.judge(now_s, self._clock.now(), self._pumping_in_vain(guard, now_s))
+        guard.judge(now_s, self._clock.now(), self._pump(guard, now_s))
 
     def sharing(self, guard: Guard, use: str) -> list[Guard]:
         """The tanks on this tank's horn, permit or pump contact, itself among them."""
@@ -130,16 +130,18 @@ class Farm:
                 wanted[permit.device, permit.channel] = not self.stops(guard)
         return wanted
 
-    def _pumping_in_vain(self, guard: Guard, now_s: float) -> bool:
-        """The pump runs, but the tank with the open receipt is still, or with none open, all of them are."""
+    def _pump(self, guard: Guard, now_s: float) -> Pump:
+        """It runs in vain if the tank with the open receipt is still, or with none open, all of them are."""
         contact = guard.settings.pump_running
-        since_s = self.modules[contact.device].closed_since_s.get(contact.channel) if contact else None
+        if not contact:
+            return "unknown"
+        since_s = self.modules[contact.device].closed_since_s.get(contact.channel)
         if since_s is None:
-            return False
-        if guard.receipt_since_s is not None:
-            return guard.still_since(max(since_s, guard.receipt_since_s), now_s)
-        moved_s = max(other.sensors.motion.moved_s for other in self.sharing(guard, "pump_running"))
-        return guard.still_since(max(since_s, moved_s), now_s)
+            return "idle"
+        excused_s = guard.receipt_since_s
+        if excused_s is None:
+            excused_s = max(other.sensors.motion.moved_s for other in self.sharing(guard, "pump_running"))
+        return "in_vain" if guard.still_since(max(since_s, excused_s), now_s) else "filling"
 
     def _concerned_by(self, key: AlarmKey) -> list[str]:
         if key.tank is not None:

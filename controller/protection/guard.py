@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from datetime import datetime
+from typing import Literal
 
 from config.site_file import TankSettings
 from controller.events import EventQueue
@@ -13,6 +14,9 @@ from controller.protection.conditions import Conditions
 from controller.protection.latch import Latch, TripCause
 from controller.protection.permit import Permit
 from controller.protection.wiring import LineHealth
+
+Pump = Literal["unknown", "idle", "filling", "in_vain"]
+"""What the `pump_running` contact and the levels together say; `unknown` where no contact is wired."""
 
 # An isolated tank is expected to be empty, with its sensors unplugged.
 _KEPT_IN_ISOLATION = ("high", "high_high")
@@ -53,7 +57,7 @@ class Guard:
         """An isolation counts only once the sensors have had their chance to end it."""
         return not (self.permit.isolation and self.sensors.tried)
 
-    def judge(self, now_s: float, time: datetime, pumping_in_vain: bool) -> None:
+    def judge(self, now_s: float, time: datetime, pump: Pump) -> None:
         """Decide on the level, the product and the permit."""
         if not self.sensors.tried:
             self.permit.wait()
@@ -65,7 +69,9 @@ class Guard:
             self._watch_isolation(conditions["high_high"])
             if math.isfinite(level_mm) and (head_mbar := self.sensors.head_mbar) is not None:
                 conditions.update(self._conditions.of_motion(now_s, head_mbar, self.permit.trip is not None))
-            conditions["level_stuck"] = pumping_in_vain or self.still_since(self.receipt_since_s, now_s)
+            still = self.still_since(self.receipt_since_s, now_s)
+            conditions["level_stuck"] = pump == "in_vain" or (still and pump == "unknown")
+            self._set("level_stuck", still and pump == "idle", "pump_idle")
         for kind, holds in conditions.items():
             self._set(kind, holds)
 
@@ -74,7 +80,7 @@ class Guard:
             danger = "high_high"
         elif level_mm is None:
             danger = "pressure_lost"
-        elif pumping_in_vain:
+        elif pump == "in_vain":
             danger = "level_stuck"
         was_tripped = self.permit.trip
         self.permit.judge(danger, time)

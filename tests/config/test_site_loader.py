@@ -121,11 +121,12 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
     ("text", "cause"),
     [
         ("g = 9,81", "write decimals with a point"),
+        ("g\N{NO-BREAK SPACE}= 9.81", "no-break spaces"),
         ("a = " + "[" * 5000, "nested too deeply"),
         ("a." * 100_000 + "b = 1", "nested too deeply"),
         ("#" * 1_000_001, "over the limit"),
     ],
-    ids=["comma", "arrays", "keys", "size"],
+    ids=["comma", "space", "arrays", "keys", "size"],
 )
 def test_a_file_that_is_no_site_file(tmp_path, text, cause):
     (tmp_path / "site.toml").write_text(text)

@@ -30,7 +30,7 @@ def test_near_values_share_a_read_and_far_ones_do_not(far_end, start_line):
 def test_a_device_that_lacks_the_registers_between_is_read_value_by_value(far_end, start_line, says_why):
     slave = Slave({0: 840, 3: 20})
     far_end.answer = lambda request: slave(request) if says_why or request[5] != 4 else b""
-    _, heard = start_line(values(density_kg_m3=0, temperature_c=3), timeout_ms=100)
+    _, heard = start_line(values(density_kg_m3=0, temperature_c=3), timeout_ms=2000 if says_why else 100)
     wait_for(lambda: 840 in heard.values["density_kg_m3"] and 20 in heard.values["temperature_c"])
     assert set(heard.values["density_kg_m3"]) == ({840} if says_why else {None, 840})
 

@@ -55,6 +55,7 @@ def test_the_copy_stands_alone_and_leaves_the_site_as_it_was(tmp_path):
         stand_in.write(player.ports)
         copy = load_site(stand_in.path)
         assert os.path.realpath(copy.lines["a"].port).startswith("/dev/pts/")
+    assert copy.settings.site.name == "SIMULATION · Test depot"
     assert copy.data_dir == tmp_path / "site.simulated" / "data"
     assert (copy.lines["a"].parity, copy.lines["a"].stop_bits) == ("N", 2)
     assert copy.lines["b"].port == player.ports["b"] != "tcp://127.0.0.1:0"

@@ -176,7 +176,8 @@ def test_a_still_level_during_a_receipt_is_an_alarm_and_with_the_pump_running_a_
     bench = Bench(tmp_path, **CONTACT)
     bench.plant.set_receipt_open("1", True)
     bench.run(121)
-    assert (bench.active_alarms(), bench.relay("pump_permit")) == ({"level_stuck:1:"}, True)
+    assert bench.active_alarms() == {"level_stuck:1:pump_idle"}
+    assert (bench.relay("horn"), bench.relay("pump_permit")) == (False, True)
     bench.pump_running = True
     bench.run(300, rise_mm_s={"1": 0.2})
     assert (bench.active_alarms(), bench.relay("pump_permit")) == (set(), True)
@@ -186,6 +187,18 @@ def test_a_still_level_during_a_receipt_is_an_alarm_and_with_the_pump_running_a_
     bench.run(1)
     bench.plant.reset_pump("1", "anna")
     assert bench.relay("pump_permit")
+
+
+def test_with_no_contact_a_still_level_during_a_receipt_sounds_the_horn_and_trips_nothing(bench):
+    bench.plant.set_receipt_open("1", True)
+    bench.run(119.5)
+    assert not bench.relay("horn")
+    bench.run(0.5)
+    assert (bench.active_alarms(), bench.relay("horn"), bench.relay("pump_permit")) == (
+        {"level_stuck:1:"},
+        True,
+        True,
+    )
 
 
 def test_with_no_receipt_open_a_running_pump_must_move_one_of_its_tanks(tmp_path):
