@@ -2,6 +2,7 @@
 
 import asyncio
 import multiprocessing
+import os
 import socket
 import tempfile
 import time
@@ -52,7 +53,8 @@ def _repeat(load, arguments, started, stop, rounds):
             break
 
 
-def browsers(url, count):
+def browsers(url, count, cores):
+    os.sched_setaffinity(0, cores)
     with chromium() as browser, Pages(browser) as open_page:
         pages = [open_page(f"{url}/") for _ in range(count)]
         while True:

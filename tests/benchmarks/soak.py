@@ -1,7 +1,8 @@
-"""A million transactions on unpaced lines, with one reply in fifty spoilt at random.
+"""A million transactions on unpaced lines, with one reply in a hundred spoilt at random.
 
-The service runs in a child process in which every reading that reaches the plant, and the state that it leads
-to, is compared with the truth. Each tank's truth is constant and its own.
+The service runs in a child process in which every reading that reaches the plant, and its tank's latest
+`good` state, is compared with the truth. Each tank's truth is constant and its own. A line slows down after a
+fault, so there are many lines, with one tank each.
 """
 
 import multiprocessing
@@ -14,16 +15,16 @@ from controller.process import serve
 from controller.protection.plant import Plant
 from tests.benchmarks.measuring import depot, descriptors, memory_mib
 
-LINES = 4
-FAULT_CHANCE = 0.02
+LINES = 24
+FAULT_CHANCE = 0.01
 
 
 def truth(number):
     return {
-        "level_mm": 1000 + 100 * number,
+        "level_mm": 1000 + 50 * number,
         "density_kg_m3": 820 + number,
         "temperature_c": number,
-        "water_level_mm": 20 + number,
+        "water_level_mm": 16 + number,
     }
 
 
@@ -33,13 +34,14 @@ def checked_service(path, checked, wrong):
     def take_and_check(plant, readings):
         take(plant, readings)
         number = readings[0].device[1:]
-        state = plant.snapshot().tanks[number].state
-        if state.quality == "good":
-            with checked.get_lock():
-                checked.value += 1
-                wrong.value += any(
-                    abs(getattr(state, name) - v) > 0.01 for name, v in truth(int(number)).items()
-                )
+        true = truth(int(number))
+        state = plant.recent_snapshot().tanks[number].state
+        found = [(name, getattr(state, name)) for name in true if state.quality == "good"]
+        found += [(reading.quantity, reading.value) for reading in readings if reading.value is not None]
+        true["pressure_mbar"] = (true["level_mm"] - 60) * true["density_kg_m3"] * 9.81 / 1e5
+        with checked.get_lock():
+            checked.value += len(found)
+            wrong.value += sum(abs(value - true[name]) > 0.01 for name, value in found)
 
     Plant.on_readings = take_and_check
     serve(load_site(path))
@@ -49,7 +51,7 @@ def main(transactions=1_000_000):
     processes = multiprocessing.get_context("spawn")
     checked, wrong = processes.Value("q"), processes.Value("q")
     line = {"baud": 115_200, "timeout_ms": 30}
-    with depot(period_ms=0, paced=False, lively=False, lines=LINES, line=line) as rig:
+    with depot(LINES, period_ms=0, paced=False, lively=False, lines=LINES, line=line) as rig:
         for name in rig.site.tanks:
             values = truth(int(name))
             rig.set(name, water_mm=values.pop("water_level_mm"), **values)
@@ -70,7 +72,7 @@ def main(transactions=1_000_000):
             service.terminate()
             service.join()
         faults = sum((device.faults.struck for device in rig.farm.devices.values()), Counter())
-    print(f"{faults.total()} faults, {len(faults)} kinds; {wrong.value} wrong of {checked.value} good states")
+    print(f"{faults.total()} faults, {len(faults)} kinds; {wrong.value} wrong of {checked.value} values")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """From the true level crossing H0.95 to the relay's contact opening, on a paced 9600-baud line."""
 
+import os
 import random
 import statistics
 import sys
@@ -30,7 +31,7 @@ def measure(name, rig, service, tanks):
         drop = [
             s for s in list(rig.farm.switchings) if (s.device, s.channel) == (output.device, output.channel)
         ][-1]
-        assert drop.cause == "master"
+        assert drop.cause == "master", f"{drop}\n{service.output[-3000:]}"
         delays_s.append(drop.at_s - crossed_s)
         rig.set(tank, level_mm=UNDER_MM)
         wait_for(
@@ -59,18 +60,22 @@ def dead():
 
 
 def busy():
+    """The browsers stand for other computers, so they keep off the one core that everything else shares."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
     with depot() as rig, ExitStack() as load:
         rig.site.data_dir.mkdir()
         with closing(Database(rig.site.data_dir / FILE_NAME, writable=True)) as database:
             build(database)
         service = rig.run()
-        load.enter_context(loads.running(loads.browsers, service.url, 20))
+        load.enter_context(loads.running(loads.browsers, service.url, 20, cores - {min(cores)}))
         exports = load.enter_context(
             loads.running(loads.year_exports, service.url, service.headers("operator"))
         )
         tables = load.enter_context(loads.running(loads.table_builds))
         measure("20 browsers, exports and table builds", rig, service, list(rig.site.tanks))
         print(f"  meanwhile: {exports.value} years exported, {tables.value} tables built")
+    os.sched_setaffinity(0, cores)
 
 
 def hosts():
