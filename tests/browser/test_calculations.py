@@ -51,7 +51,7 @@ def test_a_train_of_ten_cars_goes_from_a_spreadsheet_to_a_printed_journal(web, o
 
     page.pdf(path=tmp_path / "journal.pdf", prefer_css_page_size=True)
     printed = subprocess.check_output(
-        [program("pdftotext"), "-layout", tmp_path / "journal.pdf", "-"], text=True
+        [program("pdftotext", "poppler-utils"), "-layout", tmp_path / "journal.pdf", "-"], text=True
     )
     assert printed.count("\f") == 1
     assert all(str(number) in printed for number in NUMBERS)

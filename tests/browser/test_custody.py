@@ -20,7 +20,7 @@ ANNEX_TABLE = """level_mm,volume_m3,capacity_m3_mm,error_pct
 def printed(page, folder):
     """The text of each sheet that the printer would give."""
     page.pdf(path=folder / "act.pdf", prefer_css_page_size=True)
-    convert = [program("pdftotext"), "-layout", folder / "act.pdf", "-"]
+    convert = [program("pdftotext", "poppler-utils"), "-layout", folder / "act.pdf", "-"]
     return subprocess.run(convert, capture_output=True, text=True, check=True).stdout.split("\f")[:-1]
 
 
