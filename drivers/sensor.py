@@ -96,14 +96,10 @@ class Block:
         self._met_exception = False
 
     def claim(self) -> Claim:
-        due_s = max(self._due_s, self.misses.retry_s, self._station.misses.retry_s, self._held_until_s())
-        has_replied = self._replied_s > -math.inf
-        if not self.misses.count:
-            doubtful = not (has_replied and self._station.is_answering)
-            return Claim(self.kind, due_s, self._slack_s if has_replied else 0, doubtful)
-        can_be_saved = self.kind is Kind.PRESSURE and has_replied and self.misses.are_recent
-        slack_s = 0 if can_be_saved else _DEAD_SLACK_S
-        return Claim(self.kind, due_s, slack_s, doubtful=True, rescue=can_be_saved and self.misses.are_few)
+        """A read that waits for its device's sake keeps its deadline, so that the reads take turns."""
+        claim = self._own_claim()
+        due_s = max(claim.due_s, self._station.misses.retry_s, self._held_until_s())
+        return claim._replace(due_s=due_s, slack_s=claim.slack_s - (due_s - claim.due_s))
 
     def step(self) -> None:
         now_s = monotonic()
@@ -129,6 +125,16 @@ class Block:
         device, now_s = self._station.device.id, monotonic()
         self._sensor.listener.on_readings([Reading(device, quantity, now_s, None) for quantity in self.maps])
 
+    def _own_claim(self) -> Claim:
+        due_s = max(self._due_s, self.misses.retry_s)
+        has_replied = self._replied_s > -math.inf
+        if not self.misses.count:
+            doubtful = not (has_replied and self._station.is_answering)
+            return Claim(self.kind, due_s, self._slack_s if has_replied else 0, doubtful)
+        can_be_saved = self.kind is Kind.PRESSURE and has_replied and self.misses.are_recent
+        slack_s = 0 if can_be_saved else _DEAD_SLACK_S
+        return Claim(self.kind, due_s, slack_s, doubtful=True, rescue=can_be_saved and self.misses.are_few)
+
     def _held_until_s(self) -> float:
         """A late reply can come out of order through a gateway, and only waiting tells it from another's.
 
@@ -138,7 +144,8 @@ class Block:
         alike = [block for block in self._sensor.blocks if block._request.reply_head == head]
         if len(alike) < 2:
             return -math.inf
-        rested_s = max(block._replied_s for block in alike) + _REPEAT_S
+        # The one that was read last rests twice as long, or a pressure would always go first.
+        rested_s = max(*(block._replied_s for block in alike), self._replied_s + _REPEAT_S) + _REPEAT_S
         if self.kind is Kind.OTHER:
             return max(rested_s, max(block.misses.last_s for block in alike) + _HOLD_S)
         missed_s = max(block.misses.last_s for block in alike if block is not self)

@@ -35,6 +35,22 @@ def test_a_device_that_lacks_the_registers_between_is_read_value_by_value(far_en
     assert set(heard.values["density_kg_m3"]) == ({840} if says_why else {None, 840})
 
 
+def test_reads_whose_replies_look_alike_take_turns_on_a_line_that_never_rests(far_end, start_line):
+    far_end.answer = Slave({0: 77, 500: 840, 900: 20})
+    scattered = values(pressure_mbar=0, density_kg_m3=500, temperature_c=900)
+    _, heard = start_line(scattered, values(water_level_mm=0), timeout_ms=2000)
+    wait_for(lambda: all(len(heard.values[quantity]) > 3 for quantity in scattered["values"]))
+    assert [set(heard.values[quantity]) for quantity in scattered["values"]] == [{77}, {840}, {20}]
+
+
+def test_a_register_that_is_met_with_silence_does_not_cost_the_other_values(far_end, start_line):
+    slave = Slave({0: 840})
+    far_end.answer = lambda request: slave(request) if request[2:4] == bytes(2) else b""
+    _, heard = start_line(values(density_kg_m3=0, temperature_c=500), timeout_ms=100, scan_period_ms=200)
+    wait_for(lambda: heard.values["density_kg_m3"].count(840) > 2)
+    assert set(heard.values["temperature_c"]) == {None}
+
+
 def test_far_values_are_read_with_different_lengths_so_a_stray_reply_fits_no_other(far_end, start_line):
     slave, replies = Slave({0: 840, 1: 0, 500: 77, 900: 20, 901: 0, 902: 0}), [b""]
 
