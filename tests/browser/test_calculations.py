@@ -30,10 +30,14 @@ def test_a_train_of_ten_cars_goes_from_a_spreadsheet_to_a_printed_journal(web, o
         [["Состав № 7"], ["Номер цистерны", "Тип", "Взлив, см", "Температура, °C", "Проба"], *rows]
     )
     page = open_page(web.url + "calculations", language="ru")
-    page.get_by_role("link", name="в ж/д цистернах по замеру").click()
+    # The tables are chosen while the page's script is still on its way.
+    page.route("**/calculations.js", lambda _: None)
+    with page.expect_request("**/calculations.js"):
+        page.get_by_role("link", name="в ж/д цистернах по замеру").click()
     page.locator(".tables").set_input_files(
         [upload(f"тип {name}", FILES[name]) for name in ("62.csv", "66.csv")]
     )
+    page.unroute("**/calculations.js")
     expect(page.locator(".file").first).to_have_text("Выбрать файл…тип 62.csv, тип 66.csv")
     page.locator(".car-file").set_input_files(upload("состав.xlsx", train))
     log_in(page, "operator")

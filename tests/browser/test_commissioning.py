@@ -22,6 +22,7 @@ def test_commissioning_a_tank(make_rig, open_page):
     page = open_page(f"{service.url}/commissioning")
     expect(page.locator("[data-device=p1]")).to_contain_text("77.46 mbar")
     page.get_by_role("link", name="Settings", exact=True).click()
+    page.wait_for_load_state()
     expect(page.locator("#cautions")).to_contain_text("vents freely, or name its “Vapour pressure” sensor")
 
     table = {"name": "РВС 1.csv", "mimeType": "text/csv", "buffer": TABLE.encode("cp1251")}

@@ -54,21 +54,25 @@ function base64(file) {
   });
 }
 
-for (const input of form.querySelectorAll(".tables")) {
-  const chosen = input.parentElement.querySelector(".chosen");
-  input.addEventListener("change", () => (chosen.textContent = [...input.files].map((file) => file.name).join(", ")));
+/** A file may have been chosen before this script came. */
+function onChoice(input, take) {
+  input.addEventListener("change", take);
+  if (input.files.length) take();
 }
 
-form.querySelector(".tables[multiple]")?.addEventListener("change", (event) => {
-  const options = [...event.target.files].map((file) => el("option", { value: file.name }));
-  document.getElementById("table-names").replaceChildren(...options);
-});
+for (const input of form.querySelectorAll(".tables")) {
+  onChoice(input, () => {
+    const names = [...input.files].map((file) => file.name);
+    input.parentElement.querySelector(".chosen").textContent = names.join(", ");
+    if (input.multiple) document.getElementById("table-names").replaceChildren(...names.map((value) => el("option", { value })));
+  });
+}
 
 for (const input of form.querySelectorAll(".car-file")) {
   const list = input.closest("[data-rows]");
   const remark = list.querySelector(".note");
   const tell = (lines, kind) => Object.assign(remark, { textContent: lines.join("\n"), hidden: !lines.length, className: `note ${kind}` });
-  input.addEventListener("change", async () => {
+  onChoice(input, async () => {
     const [file] = input.files;
     if (!file) return;
     try {
