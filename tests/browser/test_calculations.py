@@ -1,12 +1,9 @@
-import subprocess
-
 import pytest
 from playwright.sync_api import expect
 
 from tests.config.jobs.test_car_list import workbook
 from tests.controller.jobs.paper import FILES
-from tests.support.browser import PHONE, layout_faults, log_in
-from tests.support.needs import program
+from tests.support.browser import PHONE, layout_faults, log_in, printed
 
 # Their check digits hold, but for the last one's.
 NUMBERS = [50000009, 50000017, 50000025, 50000033, 50000041, 50000058, 50000066, 50000074, 50000082, 50000091]
@@ -53,13 +50,9 @@ def test_a_train_of_ten_cars_goes_from_a_spreadsheet_to_a_printed_journal(web, o
     page.get_by_role("link", name="Журнал В").click()
     expect(page.get_by_role("heading", name="Журнал обработки результатов измерений")).to_be_visible()
 
-    page.pdf(path=tmp_path / "journal.pdf", prefer_css_page_size=True)
-    printed = subprocess.check_output(
-        [program("pdftotext", "poppler-utils"), "-layout", tmp_path / "journal.pdf", "-"], text=True
-    )
-    assert printed.count("\f") == 1
-    assert all(str(number) in printed for number in NUMBERS)
-    assert (printed.count("66,500"), printed.count("79,800"), printed.count("731,500")) == (5, 5, 1)
+    (sheet,) = printed(page, tmp_path)
+    assert all(str(number) in sheet for number in NUMBERS)
+    assert (sheet.count("66,500"), sheet.count("79,800"), sheet.count("731,500")) == (5, 5, 1)
 
 
 def test_a_dip_of_a_gauged_tank_is_shown_beside_the_gauge_until_a_reading_is_edited(web, open_page):

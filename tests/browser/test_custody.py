@@ -1,11 +1,9 @@
 import re
-import subprocess
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import PANEL, PHONE, layout_faults, log_in
-from tests.support.needs import program
+from tests.support.browser import PANEL, PHONE, layout_faults, log_in, printed
 
 # The rows that annex В of the SIMON-3M method quotes, with a bottom and a top.
 ANNEX_TABLE = """level_mm,volume_m3,capacity_m3_mm,error_pct
@@ -15,13 +13,6 @@ ANNEX_TABLE = """level_mm,volume_m3,capacity_m3_mm,error_pct
 2210,74.206,0.037,0.12
 3000,100,,0.12
 """
-
-
-def printed(page, folder):
-    """The text of each sheet that the printer would give."""
-    page.pdf(path=folder / "act.pdf", prefer_css_page_size=True)
-    convert = [program("pdftotext", "poppler-utils"), "-layout", folder / "act.pdf", "-"]
-    return subprocess.run(convert, capture_output=True, text=True, check=True).stdout.split("\f")[:-1]
 
 
 def test_annex_v_through_the_simulator_prints_its_act_on_one_sheet(make_rig, open_page, tmp_path):

@@ -10,6 +10,7 @@ Outside pytest: `with chromium() as browser, Pages(browser) as open_page:`.
 """
 
 import re
+import subprocess
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
@@ -105,6 +106,13 @@ def log_in(page, name, password=PASSWORD):
 def layout_faults(page):
     """Whatever is wider than its place, or too small for a gloved finger."""
     return page.evaluate(_LAYOUT_FAULTS)
+
+
+def printed(page, folder):
+    """The text of each sheet that the printer would give."""
+    page.pdf(path=folder / "printed.pdf", prefer_css_page_size=True)
+    convert = [program("pdftotext", "poppler-utils"), "-layout", folder / "printed.pdf", "-"]
+    return subprocess.check_output(convert, text=True).split("\f")[:-1]
 
 
 @pytest.fixture(scope="package")
