@@ -19,7 +19,7 @@ def test_probe_shows_every_order_and_unit_and_switches_nothing(make_rig):
 
 
 def test_probe_says_what_to_try(make_rig):
-    rig = make_rig(tanks=2)
+    rig = make_rig(tanks=2, line={"timeout_ms": 2000})
     for device, fault in {"p1": "dead", "d1": "bad-crc", "w1": "exception", "p2": "echo"}.items():
         rig.inject(device, fault)
     result = rig.command("probe", rig.path)
