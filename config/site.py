@@ -6,61 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from calc.simon import SensorMount, Vessel
-from calc.table import CalibrationTable
+from config.device import Device
+from config.line import LineSettings
 from config.problems import Problem
-from config.profile import SENSOR_RANGES, Profile, Quantity, ValueMap
-from config.site_file import DeviceSettings, LineSettings, SiteFile, TankSettings
-
-
-@dataclass(frozen=True)
-class Device:
-    settings: DeviceSettings
-    profile: Profile
-
-    @property
-    def id(self) -> str:
-        return self.settings.id
-
-    @cached_property
-    def values(self) -> Mapping[Quantity, ValueMap]:
-        """The profile's maps, scaled for the unit that the site states."""
-        unit = self.settings.unit
-        return {
-            quantity: found.in_unit(unit, self.range(quantity)) if unit and found.needs_unit else found
-            for quantity, found in self.profile.maps.items()
-        }
-
-    def range(self, quantity: Quantity) -> tuple[float, float]:
-        stated = self.settings.range_mbar if quantity == "pressure_mbar" else None
-        return stated or self.profile.maps[quantity].range or SENSOR_RANGES[quantity]
-
-
-@dataclass(frozen=True)
-class Tank:
-    settings: TankSettings
-    table: CalibrationTable
-    gravity_m_s2: float
-
-    @property
-    def id(self) -> str:
-        return self.settings.id
-
-    @cached_property
-    def mount(self) -> SensorMount:
-        return SensorMount(self.settings.pressure_slope, self.settings.mount_offset_mm, self.gravity_m_s2)
-
-    @cached_property
-    def vessel(self) -> Vessel:
-        return Vessel(self.table, self.settings.table_error_pct, self.settings.group, self.settings.viscous)
-
-    def percent_full(self, level_mm: float) -> float:
-        """By volume, of the table's top row."""
-        return self.table.volume_m3(level_mm) / self.table.full_m3 * 100
-
-    def level_at_percent(self, percent: float) -> float:
-        """90 % of a horizontal tank's volume lies well under 90 % of its height."""
-        return self.table.level_mm(max(self.table.full_m3 * percent / 100, self.table.rows[0].volume_m3))
+from config.site_file import SiteFile
+from config.tank import SiteTank
 
 
 @dataclass(frozen=True)
@@ -72,7 +22,7 @@ class Site:
     files: Mapping[str, bytes]
     settings: SiteFile
     devices: Mapping[str, Device]
-    tanks: Mapping[str, Tank]
+    tanks: Mapping[str, SiteTank]
     warnings: tuple[Problem, ...]
 
     def resolve(self, name: str) -> Path:

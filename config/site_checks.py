@@ -7,10 +7,11 @@ from itertools import pairwise
 from calc import simon
 from calc.message import Message, say
 from calc.table import CalibrationTable
+from config.device import Device
 from config.document import Section, key_path, suggest
 from config.profile import MBAR_PER_UNIT, PERCENT, Quantity
-from config.site import Device, Tank
-from config.site_file import Channel, SiteFile, TankSettings
+from config.site_file import SiteFile
+from config.tank import Channel, SiteTank, TankSettings
 
 Finding = tuple[str, Message]
 
@@ -73,7 +74,7 @@ def cautions(draft: Draft) -> Iterator[Finding]:
     shared = say("another tank reads this sensor too; each tank needs its own")
     yield from _repeated("tanks", "pressure", (tank.pressure for tank in settings.tanks), shared)
     for place, tank in enumerate(settings.tanks):
-        built = Tank(tank, draft.tables[place], settings.site.gravity_m_s2)
+        built = SiteTank(tank, draft.tables[place], settings.site.gravity_m_s2)
         yield from _under("tanks", place, _tank_cautions(draft, built))
 
 
@@ -219,7 +220,7 @@ def _sensor_range_mistakes(draft: Draft, tank: TankSettings) -> Iterator[Finding
             yield "trip_level_mm", message
 
 
-def _tank_cautions(draft: Draft, tank: Tank) -> Iterator[Finding]:
+def _tank_cautions(draft: Draft, tank: SiteTank) -> Iterator[Finding]:
     settings = tank.settings
     if not settings.horn:
         yield "horn", say("no output is wired, so nothing sounds at H0.9 but the panel")

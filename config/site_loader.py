@@ -11,13 +11,16 @@ from pydantic import TypeAdapter, ValidationError
 
 from calc.message import say
 from calc.table import CalibrationTable
+from config.device import Device, DeviceSettings
 from config.document import MAX_DOCUMENT_BYTES, Section, key_path, parse_toml, suggest, validate
+from config.line import LineSettings
 from config.problems import BadInputError, Problem
 from config.profile import Profile, shipped_profiles
-from config.site import Device, Site, Tank
+from config.site import Site
 from config.site_checks import Draft, cautions, mistakes, sound
-from config.site_file import DeviceSettings, LineSettings, PanelSettings, SiteFile, SiteSettings, TankSettings
+from config.site_file import PanelSettings, SiteFile, SiteSettings
 from config.tables import MAX_TABLE_BYTES, TableFile, parse_table
+from config.tank import SiteTank, TankSettings
 from config.text import decode, read_bytes
 
 Model = TypeVar("Model", bound=Section)
@@ -51,7 +54,7 @@ def parse_site(
         settings=settings,
         devices={device.id: draft.devices[device.id] for device in settings.devices},
         tanks={
-            tank.id: Tank(tank, draft.tables[place], gravity_m_s2)
+            tank.id: SiteTank(tank, draft.tables[place], gravity_m_s2)
             for place, tank in enumerate(settings.tanks)
         },
         warnings=_distinct(reader.warnings),

@@ -18,7 +18,7 @@ from controller.events import EventQueue
 from controller.listening import listen
 from controller.logs import logging_without_waiting
 from controller.protection.latch_file import LatchFile
-from controller.protection.plant import Plant
+from controller.protection.site_protection import SiteProtection
 from controller.simulation import Simulation
 from drivers.line import Line
 from drivers.readings import LineStatus
@@ -40,27 +40,27 @@ def serve(site: Site, simulation: Simulation | None = None) -> None:
             log.warning("%s", warning)
         _try_addresses(site)
         latches = LatchFile(site.data_dir)
-        plant = Plant(site, events, clock, latches.load(site.tanks, clock.now()), latches.save)
-        parts.enter_context(latches.writing(partial(plant.report_storage, "latches")))
-        stopping = _stop_on_signal(plant)
+        protection = SiteProtection(site, events, clock, latches.load(site.tanks, clock.now()), latches.save)
+        parts.enter_context(latches.writing(partial(protection.report_storage, "latches")))
+        stopping = _stop_on_signal(protection)
         events.put("service_started")
-        lines = parts.enter_context(_scanning(site, plant))
+        lines = parts.enter_context(_scanning(site, protection))
 
         # These take a second to import, and the first permit does not wait for them.
         from controller.custody import Custody
         from controller.hosts import Hosts
-        from controller.records.journal import Journal
+        from controller.records.recorder import Recorder
         from controller.service import Service
         from controller.web.server import WebServer
 
         def line_statuses() -> Mapping[str, LineStatus]:
             return {name: line.status() for name, line in lines.items()}
 
-        journal = parts.enter_context(Journal(plant, events, clock))
+        recorder = parts.enter_context(Recorder(protection, events, clock))
         parts.callback(events.put, "service_stopped")
-        custody = parts.enter_context(Custody(plant, journal, clock))
-        hosts = parts.enter_context(Hosts(plant, journal, clock))
-        service = Service(clock, events, plant, line_statuses, journal, custody, hosts, simulation)
+        custody = parts.enter_context(Custody(protection, recorder, clock))
+        hosts = parts.enter_context(Hosts(protection, recorder, clock))
+        service = Service(clock, events, protection, line_statuses, recorder, custody, hosts, simulation)
         url = parts.enter_context(WebServer(service)).url
         print(f"Panel: {url}", flush=True)
         _tell_systemd("READY=1")
@@ -79,27 +79,27 @@ def _try_addresses(site: Site) -> None:
 
 
 @contextmanager
-def _scanning(site: Site, plant: Plant) -> Iterator[Mapping[str, Line]]:
-    lines = {name: Line(settings, site.devices_on(name), plant) for name, settings in site.lines.items()}
-    plant.wake_line = lambda name: lines[name].wake()
+def _scanning(site: Site, protection: SiteProtection) -> Iterator[Mapping[str, Line]]:
+    lines = {name: Line(settings, site.devices_on(name), protection) for name, settings in site.lines.items()}
+    protection.wake_line = lambda name: lines[name].wake()
     with ExitStack() as running:
         for line in lines.values():
             line.start()
             running.callback(line.stop)
-        running.callback(plant.shut_down)
+        running.callback(protection.shut_down)
         yield lines
 
 
-def _stop_on_signal(plant: Plant) -> Event:
+def _stop_on_signal(protection: SiteProtection) -> Event:
     """Drop the outputs at once, even in the middle of starting, and then let the main thread wind down."""
     stopping = Event()
 
     def stop() -> None:
-        plant.shut_down()
+        protection.shut_down()
         stopping.set()
 
     for number in _STOP_SIGNALS:
-        # On a thread, since the signal may find the main one holding the plant's lock.
+        # On a thread, since the signal may find the main one holding protection's lock.
         signal.signal(number, lambda *_: Thread(target=stop, name="stop").start())
     return stopping
 

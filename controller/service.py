@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from calc.message import say
 from config.site import Site
 from controller.clock import Clock
+from controller.conflict import ConflictError
 from controller.custody import Custody
 from controller.events import EventQueue
 from controller.hosts import Hosts
-from controller.protection.permit import ConflictError
-from controller.protection.plant import Plant
-from controller.records.journal import Journal
+from controller.protection.site_protection import SiteProtection
+from controller.records.recorder import Recorder
 from controller.simulation import Simulation
 from drivers.readings import LineStatus
 
@@ -20,16 +20,16 @@ from drivers.readings import LineStatus
 class Service:
     clock: Clock
     events: EventQueue
-    plant: Plant
+    protection: SiteProtection
     line_statuses: Callable[[], Mapping[str, LineStatus]]
-    journal: Journal
+    recorder: Recorder
     custody: Custody
     hosts: Hosts
     simulation: Simulation | None
 
     @property
     def site(self) -> Site:
-        return self.plant.site
+        return self.protection.site
 
     def check_applicable(self, site: Site) -> None:
         """Refuse a site that differs from the running one in what only a restart can change."""
@@ -45,7 +45,7 @@ class Service:
     def apply(self, site: Site) -> None:
         """Go on with new settings. Readings, alarms and trips carry over, so protection has no gap."""
         self.check_applicable(site)
-        self.plant.configure(site)
+        self.protection.configure(site)
 
 
 def _fixed_at_start(site: Site) -> dict[str, object]:

@@ -1,4 +1,4 @@
-"""The handles that the demo's farm gives to the panel. A real site has none."""
+"""The handles that the demo's depot gives to the panel. A real site has none."""
 
 from typing import Literal, Protocol
 

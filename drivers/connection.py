@@ -6,7 +6,7 @@ from concurrent.futures import Future
 from threading import Thread
 from time import monotonic
 
-from config.site_file import LineSettings
+from config.line import LineSettings
 from drivers.master import Master
 from drivers.port import Port, PortError
 

@@ -6,17 +6,17 @@ from contextlib import suppress
 from threading import Event, Thread
 from time import monotonic
 
-from config.site import Device
-from config.site_file import LineSettings
+from config.device import Device
+from config.line import LineSettings
 from drivers.connection import Connection
 from drivers.line_log import LineLog
 from drivers.master import Master
+from drivers.polled_device import PolledDevice
 from drivers.port import PortError
 from drivers.readings import LineStatus, Listener
 from drivers.relay import RelayModule
 from drivers.schedule import Job, Kind, Schedule
 from drivers.sensor import Block, Sensor
-from drivers.station import Station
 
 _LONGEST_IDLE_S = 0.08
 # A line is known to be lost before its pressures are, so that one alarm can stand for them all.
@@ -35,9 +35,11 @@ class Line:
         self._master = Master(settings)
         self._connection = Connection(settings, self._master, self.wake)
         self._schedule = Schedule(self._master.timeout_s)
-        self._stations = [Station(device, self._master) for device in devices]
-        self._modules = [RelayModule(s, listener) for s in self._stations if RelayModule.serves(s.device)]
-        self._sensors = [Sensor(s, settings.scan_period_ms / 1000, listener) for s in self._stations]
+        self._polled_devices = [PolledDevice(device, self._master) for device in devices]
+        self._modules = [
+            RelayModule(s, listener) for s in self._polled_devices if RelayModule.serves(s.device)
+        ]
+        self._sensors = [Sensor(s, settings.scan_period_ms / 1000, listener) for s in self._polled_devices]
         self._log = LineLog(settings.id)
         self._thread = Thread(target=self._run, name=f"line {settings.id}", daemon=True)
         self._woken, self._stopping = Event(), Event()
@@ -71,7 +73,7 @@ class Line:
             last_reply_s=self._last_reply_s,
             turned_s=self._turned_s,
             scan_time_s=None if self._lost else max(filter(None, intervals_s), default=None),
-            devices={station.device.id: station.status(self._lost) for station in self._stations},
+            devices={polled.device.id: polled.status(self._lost) for polled in self._polled_devices},
         )
 
     def _run(self) -> None:
@@ -93,7 +95,7 @@ class Line:
         self._listener.on_turn(self._id, self._lost, self._last_reply_s)
         is_trusted = monotonic() >= self._off_until_s
         for module in self._modules:
-            wanted = self._listener.wanted(module.station.device.id)
+            wanted = self._listener.wanted(module.polled.device.id)
             module.wanted = {channel: bool(on and is_trusted) for channel, on in wanted.items()}
         try:
             if self._master.port:
@@ -109,7 +111,7 @@ class Line:
 
     def _send_a_frame(self) -> None:
         if urgent := [module for module in self._modules if module.urgent_changes()]:
-            min(urgent, key=lambda m: (any(m.urgent_changes().values()), m.station.misses.count)).switch()
+            min(urgent, key=lambda m: (any(m.urgent_changes().values()), m.polled.misses.count)).switch()
             return
         jobs = self._jobs()
         claims, now_s = [job.claim() for job in jobs], monotonic()
@@ -120,8 +122,8 @@ class Line:
             jobs[place].step()
 
     def _take_stock(self) -> None:
-        replied_s = max((station.replied_s for station in self._stations), default=-math.inf)
-        self._last_miss_s = max((station.misses.last_s for station in self._stations), default=-math.inf)
+        replied_s = max((polled.replied_s for polled in self._polled_devices), default=-math.inf)
+        self._last_miss_s = max((polled.misses.last_s for polled in self._polled_devices), default=-math.inf)
         if replied_s > (self._last_reply_s or -math.inf):
             self._last_reply_s = replied_s
             if self._lost:
@@ -130,20 +132,23 @@ class Line:
         elif self._lost or self._has_fallen_silent(replied_s):
             self._lost = True
             self._keep_calling(replied_s)
-        self._log.state(self._lost, self._connection.error, self._stations)
+        self._log.state(self._lost, self._connection.error, self._polled_devices)
 
     def _has_fallen_silent(self, replied_s: float) -> bool:
         """A long line is not tried to its end: it is enough that several devices went at the same time."""
         if monotonic() - max(replied_s, self._started_s) < _LOST_AFTER_S:
             return False
-        silent = [station for station in self._stations if station.misses.count]
-        just_gone = sum(station.replied_s > replied_s - _LOST_AFTER_S for station in silent)
-        return 0 < len(silent) == len(self._stations) or just_gone >= _SILENT_DEVICES_OF_A_LOST_LINE
+        silent = [polled for polled in self._polled_devices if polled.misses.count]
+        just_gone = sum(polled.replied_s > replied_s - _LOST_AFTER_S for polled in silent)
+        return 0 < len(silent) == len(self._polled_devices) or just_gone >= _SILENT_DEVICES_OF_A_LOST_LINE
 
     def _keep_calling(self, replied_s: float) -> None:
         """With nobody left to starve there is no reason to back off."""
         self._connection.drop_if_stale(replied_s)
-        for misses in (*(s.misses for s in self._stations), *(block.misses for block in self._blocks())):
+        for misses in (
+            *(s.misses for s in self._polled_devices),
+            *(block.misses for block in self._blocks()),
+        ):
             misses.renew()
 
     def _revisit_modules(self) -> None:
@@ -155,13 +160,13 @@ class Line:
         self._revisit_modules()
         for sensor in self._sensors:
             sensor.start_afresh()
-        for station in self._stations:
-            station.misses.clear()
+        for polled in self._polled_devices:
+            polled.misses.clear()
 
     def _lose_port(self, error: PortError) -> None:
         self._connection.fail(error)
         self._lost = True
-        self._log.state(self._lost, self._connection.error, self._stations)
+        self._log.state(self._lost, self._connection.error, self._polled_devices)
         for job in self._jobs():
             job.report_failure()
 
@@ -171,7 +176,7 @@ class Line:
         until_s = monotonic() + _SWITCHING_OFF_S
         with suppress(PortError):
             while left and monotonic() < until_s:
-                module = min(left, key=lambda module: module.station.misses.count)
+                module = min(left, key=lambda module: module.polled.misses.count)
                 if channels := module.switch_off(left.pop(module)):
                     left[module] = channels
 

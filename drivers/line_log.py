@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable
 
-from drivers.station import Station
+from drivers.polled_device import PolledDevice
 
 log = logging.getLogger(__name__)
 
@@ -12,10 +12,10 @@ class LineLog:
     def __init__(self, line_id: str) -> None:
         self._id = line_id
         self._causes: set[str] = set()
-        self._silent: set[Station] = set()
+        self._silent: set[PolledDevice] = set()
         self._fault = ""
 
-    def state(self, lost: bool, port_error: str | None, stations: Iterable[Station]) -> None:
+    def state(self, lost: bool, port_error: str | None, polled_devices: Iterable[PolledDevice]) -> None:
         if lost:
             cause = port_error or "no device answers"
             if cause not in self._causes and (port_error or not self._causes):
@@ -25,15 +25,15 @@ class LineLog:
         if self._causes:
             log.info("Line %s is back", self._id)
             self._causes.clear()
-        for station in stations:
-            if station.is_silent and station not in self._silent:
-                self._silent.add(station)
+        for polled in polled_devices:
+            if polled.is_silent and polled not in self._silent:
+                self._silent.add(polled)
                 log.warning(
-                    "Device %s does not answer (%s)", station.device.id, station.status(lost).last_error
+                    "Device %s does not answer (%s)", polled.device.id, polled.status(lost).last_error
                 )
-            elif station in self._silent and station.replied_s > station.misses.last_s:
-                self._silent.remove(station)
-                log.info("Device %s answers again", station.device.id)
+            elif polled in self._silent and polled.replied_s > polled.misses.last_s:
+                self._silent.remove(polled)
+                log.info("Device %s answers again", polled.device.id)
 
     def fault(self, error: Exception) -> None:
         if type(error).__name__ != self._fault:

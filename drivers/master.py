@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from time import monotonic, sleep
 from typing import NamedTuple
 
-from config.site_file import LineSettings
+from config.line import LineSettings
 from drivers.framing import Frame, Framing, RtuFraming, TcpFraming
 from drivers.port import Port, PortError
 from drivers.requests import Request

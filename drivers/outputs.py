@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 
 from config.profile import Outputs
 from drivers.master import ExceptionReplyError, NoReplyError
+from drivers.polled_device import PolledDevice
 from drivers.requests import Function, Request, runs
-from drivers.station import Station
 
 States = Mapping[int, bool]
 
@@ -13,9 +13,9 @@ States = Mapping[int, bool]
 class OutputBank:
     """In `written`, a channel that may stand either way is `None`, and one not yet tried is absent."""
 
-    def __init__(self, station: Station, outputs: Outputs | None) -> None:
+    def __init__(self, polled: PolledDevice, outputs: Outputs | None) -> None:
         self.written: dict[int, bool | None] = {}
-        self._station = station
+        self._polled = polled
         self._address = outputs.address if outputs else 0
         self._is_mask = outputs is not None and outputs.kind == "mask"
         self._mask = 0
@@ -54,9 +54,9 @@ class OutputBank:
         sent = {channel: target[channel] for channel in covered}
         # A write whose reply is lost may have been obeyed all the same.
         self.written |= {channel: None for channel, on in sent.items() if self.written.get(channel) is not on}
-        was_answering = self._station.is_answering
+        was_answering = self._polled.is_answering
         try:
-            self._station.ask(request)
+            self._polled.ask(request)
         except ExceptionReplyError as error:
             self._one_at_a_time ^= error.is_refusal
             raise

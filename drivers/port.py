@@ -11,7 +11,7 @@ from pathlib import Path
 import serial
 
 from config.address import split_address
-from config.site_file import LineSettings
+from config.line import LineSettings
 
 _CONNECT_TIMEOUT_S = 1.5
 _CURES = {

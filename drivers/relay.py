@@ -3,16 +3,16 @@
 from contextlib import suppress
 from time import monotonic
 
+from config.device import Device
 from config.profile import Inputs, Outputs
-from config.site import Device
-from drivers.conversation import Conversation, ask
+from drivers.exchanges import Exchanges, ask
 from drivers.master import ExceptionReplyError, NoReplyError
 from drivers.module_setup import ModuleSetup
 from drivers.outputs import OutputBank, States
+from drivers.polled_device import PATIENCE_S, REST_S, PolledDevice
 from drivers.readings import Listener, RelayReport
 from drivers.requests import channel_states, read_channels
 from drivers.schedule import Claim, Kind
-from drivers.station import PATIENCE_S, REST_S, Station
 
 _VISIT_PERIOD_S = 1.0
 _VISIT_SLACK_S = 0.2
@@ -23,17 +23,17 @@ _URGENT_TRIES = 2
 class RelayModule:
     """Also serves a device that has only inputs, or only a `setup`."""
 
-    def __init__(self, station: Station, listener: Listener) -> None:
-        profile = station.device.profile
-        self.station = station
+    def __init__(self, polled: PolledDevice, listener: Listener) -> None:
+        profile = polled.device.profile
+        self.polled = polled
         self.wanted: States = {}
         self._listener = listener
         self._outputs, self._inputs = profile.outputs, profile.inputs
-        self._bank = OutputBank(station, profile.outputs)
-        self._setup = ModuleSetup(station)
+        self._bank = OutputBank(polled, profile.outputs)
+        self._setup = ModuleSetup(polled)
         watchdogs_s = [entry.value for entry in profile.setup if entry.watchdog and entry.value]
         self._period_s = min([_VISIT_PERIOD_S, *(watchdog_s / 3 for watchdog_s in watchdogs_s)])
-        self._visit: Conversation[None] | None = None
+        self._visit: Exchanges[None] | None = None
         self._due_s = monotonic()
         self._pending: States = {}
         self._tries = 0
@@ -71,15 +71,13 @@ class RelayModule:
         return channels
 
     def claim(self) -> Claim:
-        misses = self.station.misses
+        misses = self.polled.misses
         due_s = max(self._due_s, min(misses.retry_s, misses.last_s + self._period_s))
         slack_s = _VISIT_SLACK_S if self._setup.is_settled else 0
-        return Claim(
-            Kind.RELAY, due_s, slack_s, doubtful=not self.station.is_answering, rescue=misses.are_few
-        )
+        return Claim(Kind.RELAY, due_s, slack_s, doubtful=not self.polled.is_answering, rescue=misses.are_few)
 
     def step(self) -> None:
-        if self.station.misses.count:
+        if self.polled.misses.count:
             self._setup.check_soon()
         try:
             if self._visit is None:
@@ -94,14 +92,14 @@ class RelayModule:
 
     def report_failure(self) -> None:
         """The module may be restarting. Once its watchdog may have fired, nothing is known of its relays."""
-        if self.station.misses.count:
+        if self.polled.misses.count:
             self._doubt()
         self._report(monotonic(), None, None)
 
     def _doubt(self) -> None:
         self._setup.doubt()
-        was_tried = self._bank.written or self.station.misses.count
-        if was_tried and monotonic() - self.station.replied_s > PATIENCE_S:
+        was_tried = self._bank.written or self.polled.misses.count
+        if was_tried and monotonic() - self.polled.replied_s > PATIENCE_S:
             self._bank.forget(self.wanted)
 
     def _target(self) -> States:
@@ -114,7 +112,7 @@ class RelayModule:
         changes = self._bank.changes(self._target())
         return {channel: on for channel, on in changes.items() if not on} or changes
 
-    def _pay_visit(self) -> Conversation[None]:
+    def _pay_visit(self) -> Exchanges[None]:
         """The relays are read before they are refreshed, or the refresh would hide a restart."""
         began_s = monotonic()
         if self._changes():
@@ -132,14 +130,14 @@ class RelayModule:
         self._due_s = monotonic() + REST_S if self._changes() else began_s + self._period_s
         self._report(monotonic(), read_back, inputs)
 
-    def _read(self, channels: Inputs | Outputs | None) -> Conversation[tuple[bool, ...] | None]:
-        if channels is None or (data := (yield from ask(self.station, read_channels(channels)))) is None:
+    def _read(self, channels: Inputs | Outputs | None) -> Exchanges[tuple[bool, ...] | None]:
+        if channels is None or (data := (yield from ask(self.polled, read_channels(channels)))) is None:
             return None
         if channels is self._outputs:
             self._bank.note_reading(data)
         return channel_states(channels, data)
 
-    def _write(self, channels: set[int]) -> Conversation[None]:
+    def _write(self, channels: set[int]) -> Exchanges[None]:
         """Each frame is made up when its turn comes, so that it never carries what is no longer wanted."""
         tries = _URGENT_TRIES
         while channels and tries:
@@ -151,7 +149,7 @@ class RelayModule:
             except ExceptionReplyError:
                 tries -= 1
             except NoReplyError:
-                if self.station.misses.count > 1:
+                if self.polled.misses.count > 1:
                     raise
 
     def _look_for_restart(self, read_back: tuple[bool, ...] | None) -> None:
@@ -176,5 +174,5 @@ class RelayModule:
         target = self._target()
         commanded = tuple(target.get(channel, on) for channel, on in enumerate(unused))
         self._listener.on_relay(
-            RelayReport(self.station.device.id, at_s, commanded, read_back, inputs, self._setup.holds)
+            RelayReport(self.polled.device.id, at_s, commanded, read_back, inputs, self._setup.holds)
         )

@@ -8,10 +8,10 @@ from time import monotonic
 from config.profile import Quantity, ValueMap
 from drivers.decoding import decode
 from drivers.master import ExceptionReplyError, NoReplyError
+from drivers.polled_device import Misses, PolledDevice
 from drivers.readings import Listener, Reading
 from drivers.requests import READ_TABLE, Request
 from drivers.schedule import Claim, Kind
-from drivers.station import Misses, Station
 
 Maps = Mapping[Quantity, ValueMap]
 
@@ -51,8 +51,8 @@ def read_values(maps: Maps) -> Request:
 
 
 class Sensor:
-    def __init__(self, station: Station, scan_period_s: float, listener: Listener) -> None:
-        self.station = station
+    def __init__(self, polled: PolledDevice, scan_period_s: float, listener: Listener) -> None:
+        self.polled = polled
         self.scan_period_s = scan_period_s
         self.listener = listener
         self.blocks: list[Block] = []
@@ -62,7 +62,7 @@ class Sensor:
         """A reply does not say which registers it holds, so each read is given a length of its own."""
         now_s = monotonic()
         self.blocks, heads = [], set()
-        for maps in sorted(gather(self.station.device.values), key=lambda maps: "pressure_mbar" not in maps):
+        for maps in sorted(gather(self.polled.device.values), key=lambda maps: "pressure_mbar" not in maps):
             request = read_values(maps)
             while request.reply_head in heads and request.start + request.count <= _LAST_REGISTER:
                 request = replace(request, count=request.count + 1)
@@ -84,7 +84,7 @@ class Block:
         self.kind = Kind.PRESSURE if "pressure_mbar" in maps else Kind.OTHER
         self.interval_s: float | None = None
         self._sensor = sensor
-        self._station = sensor.station
+        self._polled = sensor.polled
         self._request = request
         self._has_gaps = self._request.count > sum(where.register_count for where in maps.values())
         keeps_pace = self.kind is Kind.PRESSURE or not sensor.scan_period_s
@@ -98,7 +98,7 @@ class Block:
     def claim(self) -> Claim:
         """A read that waits for its device's sake keeps its deadline, so that the reads take turns."""
         claim = self._own_claim()
-        due_s = max(claim.due_s, self._station.misses.retry_s, self._held_until_s())
+        due_s = max(claim.due_s, self._polled.misses.retry_s, self._held_until_s())
         return claim._replace(due_s=due_s, slack_s=claim.slack_s - (due_s - claim.due_s))
 
     def step(self) -> None:
@@ -107,7 +107,7 @@ class Block:
         keeps_beat = self.kind is Kind.PRESSURE and self.interval_s and now_s < self._due_s + self._period_s
         self._due_s = (self._due_s if keeps_beat else now_s) + self._period_s
         try:
-            data = self._station.ask(self._request)
+            data = self._polled.ask(self._request)
         except NoReplyError:
             self._miss()
         except ExceptionReplyError as error:
@@ -122,14 +122,14 @@ class Block:
             self._sensor.listener.on_readings([self._reading(quantity, data) for quantity in self.maps])
 
     def report_failure(self) -> None:
-        device, now_s = self._station.device.id, monotonic()
+        device, now_s = self._polled.device.id, monotonic()
         self._sensor.listener.on_readings([Reading(device, quantity, now_s, None) for quantity in self.maps])
 
     def _own_claim(self) -> Claim:
         due_s = max(self._due_s, self.misses.retry_s)
         has_replied = self._replied_s > -math.inf
         if not self.misses.count:
-            doubtful = not (has_replied and self._station.is_answering)
+            doubtful = not (has_replied and self._polled.is_answering)
             return Claim(self.kind, due_s, self._slack_s if has_replied else 0, doubtful)
         can_be_saved = self.kind is Kind.PRESSURE and has_replied and self.misses.are_recent
         slack_s = 0 if can_be_saved else _DEAD_SLACK_S
@@ -174,5 +174,5 @@ class Block:
         registers = data[where.address - self._request.start :][: where.register_count]
         value = decode(registers, where)
         if value is None:
-            self._station.count_error("no_value")
-        return Reading(self._station.device.id, quantity, self._replied_s, value, registers)
+            self._polled.count_error("no_value")
+        return Reading(self._polled.device.id, quantity, self._replied_s, value, registers)

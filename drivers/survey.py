@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from time import sleep
 from typing import get_args
 
+from config.device import Device
+from config.line import LineSettings
 from config.profile import MBAR_PER_UNIT, PERCENT, Inputs, Outputs, Quantity, ValueMap, WordOrder
-from config.site import Device
-from config.site_file import LineSettings
 from drivers.decoding import decode, raw_value
 from drivers.master import ExceptionReplyError, Master, NoReplyError
 from drivers.requests import Function, Request, channel_states, read_channels

@@ -1,1 +1,1 @@
-"""A physical tank farm that answers Modbus, with its own physics and its own encoding."""
+"""A physical depot that answers Modbus, with its own physics and its own encoding."""

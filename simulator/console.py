@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from config.document import suggest
-from simulator.device import Device
+from simulator.device import SimulatedDevice
 from simulator.faults import Fault
 from simulator.player import Player
-from simulator.tank import Flow, Tank
+from simulator.tank import Flow, SimulatedTank
 
 Found = TypeVar("Found")
 
@@ -50,7 +50,7 @@ class CommandError(Exception):
 class Console:
     def __init__(self, player: Player) -> None:
         self._player = player
-        self._farm = player.farm
+        self._depot = player.depot
         self._commands: dict[str, Callable[..., str | None]] = {
             "status": self._status,
             "set": self._set,
@@ -92,25 +92,25 @@ class Console:
             )
             raise CommandError(f"write it as: {usage[:32].strip()}") from None
         if name.lower() in ("plug", "unplug"):
-            # These wait for the lines' thread, which may itself be waiting for the farm.
+            # These wait for the lines' thread, which may itself be waiting for the depot.
             return command(*arguments)
-        with self._farm.held():
+        with self._depot.held():
             return command(*arguments)
 
     def _status(self) -> str:
-        lines = [f"tank {name}: {self._describe(name, tank)}" for name, tank in self._farm.tanks.items()]
-        for name, device in self._farm.devices.items():
+        lines = [f"tank {name}: {self._describe(name, tank)}" for name, tank in self._depot.tanks.items()]
+        for name, device in self._depot.devices.items():
             if troubles := device.troubles:
                 lines.append(f"device {name}: {', '.join(troubles)}")
         for name, wire in self._player.wires.items():
             lines.append(f"line {name}: {wire.traffic.requests} requests, {wire.traffic.replies} replies")
         return "\n".join(lines)
 
-    def _describe(self, name: str, tank: Tank) -> str:
-        wiring = self._farm.site.tanks[name].settings
+    def _describe(self, name: str, tank: SimulatedTank) -> str:
+        wiring = self._depot.site.tanks[name].settings
         states = {
             "permit off": not tank.permitted,
-            "horn": self._farm.energised(wiring.horn),
+            "horn": self._depot.energised(wiring.horn),
             "filling": tank.pumping,
             "tanker waiting": tank.tanker and not tank.pumping,
             "drawing": tank.draw,
@@ -169,36 +169,36 @@ class Console:
         self._module(name).relays.restart()
 
     def _random(self, per_cent: str, seed: str = "0") -> None:
-        self._farm.break_at_random(_number(per_cent, 0, 100) / 100, _whole(seed, 0, 10**9))
+        self._depot.break_at_random(_number(per_cent, 0, 100) / 100, _whole(seed, 0, 10**9))
 
     def _mend(self, name: str | None = None) -> None:
         if name is not None:
             self._device(name).mend()
             return
-        for device in self._farm.devices.values():
+        for device in self._depot.devices.values():
             device.mend()
-        for tank in self._farm.tanks.values():
+        for tank in self._depot.tanks.values():
             tank.bypassed = False
 
     def _speed(self, factor: str) -> None:
-        self._farm.speed = _number(factor, 0, 100_000)
+        self._depot.speed = _number(factor, 0, 100_000)
 
-    def _tank(self, name: str) -> Tank:
-        return _find("tank", name, self._farm.tanks)
+    def _tank(self, name: str) -> SimulatedTank:
+        return _find("tank", name, self._depot.tanks)
 
-    def _device(self, name: str) -> Device:
-        return _find("device", name, self._farm.devices)
+    def _device(self, name: str) -> SimulatedDevice:
+        return _find("device", name, self._depot.devices)
 
-    def _sensing(self, name: str) -> Device:
-        return _find("sensor", name, {key: d for key, d in self._farm.devices.items() if d.sensors})
+    def _sensing(self, name: str) -> SimulatedDevice:
+        return _find("sensor", name, {key: d for key, d in self._depot.devices.items() if d.sensors})
 
-    def _module(self, name: str) -> Device:
+    def _module(self, name: str) -> SimulatedDevice:
         return _find(
-            "relay module", name, {key: d for key, d in self._farm.devices.items() if d.relays.outputs}
+            "relay module", name, {key: d for key, d in self._depot.devices.items() if d.relays.outputs}
         )
 
     def _line(self, name: str) -> str:
-        return _find("line", name, self._farm.site.lines).id
+        return _find("line", name, self._depot.site.lines).id
 
 
 def _find(kind: str, name: str, known: Mapping[str, Found]) -> Found:
@@ -224,6 +224,6 @@ def _whole(text: str, low: int, high: int) -> int:
     return int(number)
 
 
-def _flow(tank: Tank, rate: str | None, volume: str | None) -> Flow:
+def _flow(tank: SimulatedTank, rate: str | None, volume: str | None) -> Flow:
     rate_m3_h = _number(rate, 0.001, 1e6) if rate else tank.shape.full_m3 * _FILLS_PER_H
     return Flow(rate_m3_h, _number(volume, 0.001, 1e6) if volume else math.inf)

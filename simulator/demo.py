@@ -9,8 +9,8 @@ from typing import Any, Literal
 
 from config.document import MAX_DOCUMENT_BYTES, parse_toml
 from config.text import decode, read_bytes
-from simulator.device import Device
-from simulator.farm import Farm
+from simulator.depot import SimulatedDepot
+from simulator.device import SimulatedDevice
 from simulator.faults import Fault
 from simulator.ports import can_link
 from simulator.shapes import box, horizontal_cylinder, vertical_cylinder
@@ -76,54 +76,56 @@ def _write_missing_tables(folder: Path) -> None:
 
 
 @contextmanager
-def stocked(farm: Farm) -> Iterator[None]:
+def stocked(depot: SimulatedDepot) -> Iterator[None]:
     """Fill the tanks as the last demo in this folder left them, and bring a slow tanker to the first."""
-    memory = farm.site.resolve("farm.json")
+    memory = depot.site.resolve("farm.json")
     states = dict(_STARTS)
     with suppress(OSError, ValueError, TypeError, AttributeError):
         for name, (level, water, density, temperature) in json.loads(memory.read_bytes()).items():
             states[name] = (float(level), float(water), float(density), float(temperature))
-    with farm.held():
-        for name in farm.tanks.keys() & states.keys():
+    with depot.held():
+        for name in depot.tanks.keys() & states.keys():
             for attribute, value in zip(_STATE, states[name], strict=True):
-                setattr(farm.tanks[name], attribute, value)
-        next(iter(farm.tanks.values())).tanker = Flow(_FIRST_TANKER_M3_H)
+                setattr(depot.tanks[name], attribute, value)
+        next(iter(depot.tanks.values())).tanker = Flow(_FIRST_TANKER_M3_H)
     yield
-    with farm.held(), suppress(OSError):
-        left = {name: [getattr(tank, attribute) for attribute in _STATE] for name, tank in farm.tanks.items()}
+    with depot.held(), suppress(OSError):
+        left = {
+            name: [getattr(tank, attribute) for attribute in _STATE] for name, tank in depot.tanks.items()
+        }
         memory.write_text(json.dumps(left), encoding="utf-8")
 
 
 class Controls:
     """A tanker that is started here brings any tank to H0.95 in 80 s or less."""
 
-    def __init__(self, farm: Farm) -> None:
-        self._farm = farm
+    def __init__(self, depot: SimulatedDepot) -> None:
+        self._depot = depot
 
     def flow(self, tank: str) -> FlowName:
-        found = self._farm.tanks[tank]
+        found = self._depot.tanks[tank]
         return "tanker" if found.tanker else "draw" if found.draw else "none"
 
     def set_flow(self, tank: str, flow: FlowName) -> None:
-        with self._farm.held():
-            found = self._farm.tanks[tank]
+        with self._depot.held():
+            found = self._depot.tanks[tank]
             shape = found.shape
-            trip_mm = self._farm.site.tanks[tank].settings.trip_level_mm
+            trip_mm = self._depot.site.tanks[tank].settings.trip_level_mm
             room_m3 = shape.volume_m3(trip_mm) - shape.volume_m3(found.level_mm)
             filling_m3_s = max(room_m3 / _TO_TRIP_S, shape.full_m3 / _SLOWEST_FILL_S)
             found.tanker = Flow(filling_m3_s * 3600) if flow == "tanker" else None
             found.draw = Flow(shape.full_m3 / _TO_EMPTY_S * 3600) if flow == "draw" else None
 
     def sensor_broken(self, tank: str) -> bool:
-        with self._farm.held():
+        with self._depot.held():
             return bool(self._pressure_sensor(tank).troubles)
 
     def set_sensor_broken(self, tank: str, broken: bool) -> None:
-        with self._farm.held():
+        with self._depot.held():
             if broken:
                 self._pressure_sensor(tank).faults.inject(Fault.DEAD)
             else:
                 self._pressure_sensor(tank).mend()
 
-    def _pressure_sensor(self, tank: str) -> Device:
-        return self._farm.devices[self._farm.site.tanks[tank].settings.pressure]
+    def _pressure_sensor(self, tank: str) -> SimulatedDevice:
+        return self._depot.devices[self._depot.site.tanks[tank].settings.pressure]

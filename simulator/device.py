@@ -3,12 +3,12 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from config import site
+from config.device import Device
 from config.profile import Quantity
 from simulator import encoding
 from simulator.faults import Fault, Faults
 from simulator.relays import Relays
-from simulator.sensor import Sensor
+from simulator.sensor import SimulatedSensor
 
 
 class NoSuchAddressError(LookupError):
@@ -20,11 +20,11 @@ class SensorFailureError(Exception):
 
 
 @dataclass
-class Device:
+class SimulatedDevice:
     """`contact(channel)` tells whether an input is closed."""
 
-    described: site.Device
-    sensors: Mapping[Quantity, Sensor]
+    described: Device
+    sensors: Mapping[Quantity, SimulatedSensor]
     relays: Relays
     contact: Callable[[int], bool]
     faults: Faults = field(default_factory=Faults)

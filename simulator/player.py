@@ -1,4 +1,4 @@
-"""Plays a farm on its lines, in one thread of its own."""
+"""Plays a depot on its lines, in one thread of its own."""
 
 import asyncio
 import selectors
@@ -6,7 +6,7 @@ from collections.abc import Coroutine, Mapping
 from threading import Thread
 from typing import Any, Self
 
-from simulator.farm import Farm
+from simulator.depot import SimulatedDepot
 from simulator.ports import Gateway, Terminal
 from simulator.wire import Wire
 
@@ -16,10 +16,12 @@ _TICK_S = 0.05
 class Player:
     """Inside `with`, each line answers at the site's `port`, or at the one that `ports` gives for its id."""
 
-    def __init__(self, farm: Farm, *, paced: bool = True, ports: Mapping[str, str] | None = None) -> None:
-        self.farm = farm
-        self.wires = {name: Wire(line, farm, paced) for name, line in farm.site.lines.items()}
-        places = {name: line.port for name, line in farm.site.lines.items()} | dict(ports or {})
+    def __init__(
+        self, depot: SimulatedDepot, *, paced: bool = True, ports: Mapping[str, str] | None = None
+    ) -> None:
+        self.depot = depot
+        self.wires = {name: Wire(line, depot, paced) for name, line in depot.site.lines.items()}
+        places = {name: line.port for name, line in depot.site.lines.items()} | dict(ports or {})
         self._ports = {
             name: Gateway(self.wires[name], place) if "://" in place else Terminal(self.wires[name], place)
             for name, place in places.items()
@@ -63,4 +65,4 @@ class Player:
     def _tick(self) -> None:
         """Pumps and watchdogs go on while the lines are silent."""
         self._loop.call_later(_TICK_S, self._tick)
-        self.farm.catch_up()
+        self.depot.catch_up()

@@ -15,7 +15,7 @@ NOISE: dict[Quantity, float] = {
 
 
 @dataclass
-class Sensor:
+class SimulatedSensor:
     """`noise` is a standard deviation. While `lie` is set, the sensor shows it and nothing else."""
 
     truth: Callable[[], float]

@@ -6,7 +6,7 @@ from typing import Any, cast
 from pymodbus.constants import ExcCodes
 from pymodbus.pdu import ExceptionResponse, ModbusPDU
 
-from simulator.device import Device, NoSuchAddressError, SensorFailureError
+from simulator.device import SimulatedDevice, NoSuchAddressError, SensorFailureError
 from simulator.faults import Fault
 
 _BIT_READS = {1: "coils", 2: "discrete"}
@@ -15,8 +15,8 @@ _COIL_WRITES = (5, 15)
 _FUNCTIONS = {*_BIT_READS, *_REGISTER_READS, *_COIL_WRITES, 6, 16}
 
 
-async def answer(device: Device, request: ModbusPDU, faults: Collection[Fault]) -> bytes:
-    """The reply's function code and data. This never waits, so the farm may be held meanwhile."""
+async def answer(device: SimulatedDevice, request: ModbusPDU, faults: Collection[Fault]) -> bytes:
+    """The reply's function code and data. This never waits, so the depot may be held meanwhile."""
     device.relays.heard_master()
     reply: ModbusPDU
     if request.function_code not in _FUNCTIONS:
@@ -48,7 +48,7 @@ def _with_wrong_length(reply: bytes, faults: Collection[Fault]) -> bytes:
 class _Store:
     """For one request. The methods have the names that pymodbus calls."""
 
-    def __init__(self, device: Device, faults: Collection[Fault]) -> None:
+    def __init__(self, device: SimulatedDevice, faults: Collection[Fault]) -> None:
         self._device = device
         self._faults = faults
         self._written: Sequence[int] = ()

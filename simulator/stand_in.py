@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from config.address import split_address
+from config.line import LineSettings
 from config.profile import shipped_profiles
 from config.site import Site
-from config.site_file import LineSettings
 from simulator.ports import can_link, is_free_loopback
 
 _LONGEST_NAME = 200

@@ -29,7 +29,7 @@ class Flow:
 
 
 @dataclass
-class Tank:
+class SimulatedTank:
     """The truth that the sensors see. `level_mm` is the top of the product and `water_mm` its bottom.
 
     `bypassed` is a welded contactor: the pump runs whatever the permit says. `daily_swing_c` is how far the

@@ -9,8 +9,8 @@ from pymodbus.exceptions import ModbusException
 from pymodbus.framer import FramerBase, FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU, ModbusPDU
 
-from config.site_file import LineSettings
-from simulator.farm import Farm
+from config.line import LineSettings
+from simulator.depot import SimulatedDepot
 from simulator.faults import Fault
 from simulator.server import answer
 from simulator.trace import Traffic
@@ -29,14 +29,14 @@ class Wire:
     `late_s` is how long a late reply is held back: at first, one and a half of the master's timeouts.
     """
 
-    def __init__(self, line: LineSettings, farm: Farm, paced: bool) -> None:
+    def __init__(self, line: LineSettings, depot: SimulatedDepot, paced: bool) -> None:
         self.paced = paced
         self.late_s = 1.5 * line.timeout_ms / 1000
         character_s = (9 + (line.parity != "N") + line.stop_bits) / line.baud
         self.traffic = Traffic(character_s, 3.5 * character_s if line.baud <= 19_200 else _FAST_GAP_S)
-        self._farm = farm
+        self._depot = depot
         self._echoes = line.echo
-        self._devices = {d.settings.address: farm.devices[d.id] for d in farm.site.devices_on(line.id)}
+        self._devices = {d.settings.address: depot.devices[d.id] for d in depot.site.devices_on(line.id)}
         self._modbus_tcp = line.port.startswith("tcp://")
         self._framer: FramerBase = (FramerSocket if self._modbus_tcp else FramerRTU)(
             DecodePDU(is_server=True)
@@ -67,7 +67,7 @@ class Wire:
         self.traffic.record(True, self._on_copper(frame), start_s, end_s)
         await _until(end_s)
         device = self._devices.get(request.dev_id)
-        with self._farm.held():
+        with self._depot.held():
             faults = device.faults.draw() if device else set()
             reply = await answer(device, request, faults) if device and Fault.DEAD not in faults else None
         if (self._echoes or Fault.ECHO in faults) and not self._modbus_tcp:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from calc.message import Message, say
 from config.jobs.rail import MAX_CARS
 from config.problems import Problem
-from config.tables.cells import Cell, Line, about_file, problem, refusal, spelled
+from config.tables.cells import Cell, SourceLine, about_file, problem, refusal, spelled
 from config.tables.grid import in_doubt, parse_sheets
 from config.tables.lists import Listing, find_list
 from config.tables.numerals import Doubtful
@@ -128,7 +128,7 @@ def _columns(listing: Listing, warnings: list[Problem]) -> dict[int, _Column]:
     return columns
 
 
-def _value(line: Line, cell: Cell, column: _Column) -> Value:
+def _value(line: SourceLine, cell: Cell, column: _Column) -> Value:
     """Text where a number belongs is passed on, for the job's model to refuse by its key."""
     if column.key == "sampled":
         mark = spelled(cell).lower()

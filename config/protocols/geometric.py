@@ -43,7 +43,7 @@ class Dent(Section):
     depth_mm: Reading
 
 
-class Conditions(Section):
+class SurveyConditions(Section):
     air_temperature_c: float | None = None
     inside_temperature_c: float | None = None
     wind_m_s: Annotated[float, Field(ge=0)] | None = None
@@ -60,7 +60,7 @@ class Outlet(Section):
 class GeometricProtocol(Section):
     method: Literal["geometric"]
     tank: Particulars = Particulars()
-    conditions: Conditions = Conditions()
+    conditions: SurveyConditions = SurveyConditions()
     tilt: float | None = None
     tilt_readings: TiltReadings | None = None
     gauge_pipe: bool | None = None

@@ -96,7 +96,7 @@ class Meter(Section):
         return self
 
 
-class Conditions(Section):
+class FillingConditions(Section):
     air_temperature_c: float | None = None
 
 
@@ -119,7 +119,7 @@ class Outlet(Section):
 class VolumetricProtocol(Section):
     method: Literal["volumetric"]
     tank: Particulars = Particulars()
-    conditions: Conditions = Conditions()
+    conditions: FillingConditions = FillingConditions()
     liquid: Literal["water", "product"]
     density_kg_m3: Annotated[float, Field(ge=700, le=1000)] | None = None
     compressibility_per_mpa: Annotated[float, Field(gt=0, le=0.005)] | None = None

@@ -19,7 +19,7 @@ MAX_COLUMNS = 16_384
 Cell = float | str
 
 
-class Line(NamedTuple):
+class SourceLine(NamedTuple):
     """A row that is not blank, numbered as the user's editor shows it. A text file's sheet has no name."""
 
     sheet: str
@@ -49,7 +49,7 @@ class Line(NamedTuple):
 class Sheet:
     """`separator` is the one that a text file was split at, and empty for a workbook."""
 
-    lines: list[Line]
+    lines: list[SourceLine]
     separator: str = ""
 
 
@@ -62,12 +62,12 @@ def spelled(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
-def problem(line: Line | None, message: Message) -> Problem:
+def problem(line: SourceLine | None, message: Message) -> Problem:
     """A problem whose file is named later, by `about_file`."""
     return Problem("", line.place if line else "", message)
 
 
-def refusal(line: Line | None, message: Message) -> BadInputError:
+def refusal(line: SourceLine | None, message: Message) -> BadInputError:
     return BadInputError(problem(line, message))
 
 

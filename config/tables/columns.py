@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from calc.message import say
 from config.problems import Problem
-from config.tables.cells import Line, Sheet, problem, refusal, spelled
+from config.tables.cells import Sheet, SourceLine, problem, refusal, spelled
 from config.tables.grid import check_width
 from config.tables.headings import Heading, Role
 from config.tables.notes import several_tanks
@@ -17,7 +17,9 @@ _READ = (Role.LEVEL, Role.VOLUME, Role.CAPACITY, Role.ERROR)
 _MAX_COLUMNS = 200
 
 
-def column_blocks(sheet: Sheet, headings: Columns, lines: list[Line], warnings: list[Problem]) -> list[Block]:
+def column_blocks(
+    sheet: Sheet, headings: Columns, lines: list[SourceLine], warnings: list[Problem]
+) -> list[Block]:
     data = [line for line in lines if len(line.numbers()) > 1]
     if not headings or not data or len(headings) > _MAX_COLUMNS:
         return []
@@ -41,7 +43,7 @@ def column_blocks(sheet: Sheet, headings: Columns, lines: list[Line], warnings: 
     return [first, *(block for block in others if not _restates(first, block))]
 
 
-def unheaded_blocks(headings: Columns, lines: list[Line]) -> list[Block]:
+def unheaded_blocks(headings: Columns, lines: list[SourceLine]) -> list[Block]:
     """Two columns of which one is named; or, with no names, pairs of columns with the level first.
 
     Even steps on the right and uneven ones on the left may be either way round, and so give nothing.
@@ -96,7 +98,7 @@ def _is_whole(group: Columns) -> bool:
     return {heading.role for heading in group.values()} >= {Role.LEVEL, Role.VOLUME}
 
 
-def _block(group: Columns, lines: list[Line]) -> Block:
+def _block(group: Columns, lines: list[SourceLine]) -> Block:
     level, volume = _only(group, Role.LEVEL, lines), _only(group, Role.VOLUME, lines)
     capacity, error = (next((c for c, h in group.items() if h.role is role), -1) for role in _READ[2:])
     pairs = [Pair(line, line.at(level), line.at(volume), line.at(capacity), line.at(error)) for line in lines]
@@ -104,7 +106,7 @@ def _block(group: Columns, lines: list[Line]) -> Block:
     return Block(group[level].unit, group[volume].unit, group.get(capacity), pairs)
 
 
-def _only(group: Columns, role: Role, lines: list[Line]) -> int:
+def _only(group: Columns, role: Role, lines: list[SourceLine]) -> int:
     """The column of a role. There may be several, as in litres and in m³, if they say the same."""
     columns = [column for column, heading in group.items() if heading.role is role]
     columns = [c for c in columns if (unit := group[c].unit) is None or unit.size] or columns[:1]
@@ -131,7 +133,7 @@ def _only(group: Columns, role: Role, lines: list[Line]) -> int:
     return first
 
 
-def _numbers_columns(line: Line) -> bool:
+def _numbers_columns(line: SourceLine) -> bool:
     """Whether a line reads 1, 2, 3…, or 1, 2, 1, 2, as the one under a form's headings does."""
     previous = 0.0
     for cell in line.cells:

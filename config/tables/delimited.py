@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import compress, islice
 
 from calc.message import say
-from config.tables.cells import MAX_CELLS, MAX_LINES, MAX_ROWS, Line, refusal, too_large
+from config.tables.cells import MAX_CELLS, MAX_LINES, MAX_ROWS, SourceLine, refusal, too_large
 from config.tables.numerals import parse_number, tidy
 
 SPACE = " "
@@ -88,7 +88,7 @@ def _split_at(separator: str, lines: list[str]) -> Iterator[tuple[int, list[str]
                 cells, taken = next(reader), reader.line_num
             except csv.Error:
                 reason = say("this line is too long to be a row of a table; check that it is the right file")
-                raise refusal(Line("", start + 1, []), reason) from None
+                raise refusal(SourceLine("", start + 1, []), reason) from None
             if taken > 1 and any(_is_data(part.split(separator)) for part in ahead[:taken]):
                 cells, taken = line.split(separator), 1
         yield start + 1, cells

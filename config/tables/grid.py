@@ -9,8 +9,8 @@ from config.tables.cells import (
     MAX_COLUMNS,
     MAX_TABLE_BYTES,
     Cell,
-    Line,
     Sheet,
+    SourceLine,
     about_file,
     refusal,
     too_large,
@@ -42,7 +42,7 @@ def parse_sheets(data: bytes, name: str) -> list[Sheet]:
         return [_sheet("", *split_text(text))]
 
 
-def check_width(sheet: Sheet, line: Line, width: int) -> None:
+def check_width(sheet: Sheet, line: SourceLine, width: int) -> None:
     """Refuse `1,0,018` under two headings: the separator has cut a number in two."""
     if sheet.separator in (",", SPACE) and any(isinstance(cell, float) for cell in line.cells[width:]):
         reason = say(
@@ -52,7 +52,7 @@ def check_width(sheet: Sheet, line: Line, width: int) -> None:
         raise refusal(line, reason)
 
 
-def in_doubt(line: Line, value: float) -> BadInputError:
+def in_doubt(line: SourceLine, value: float) -> BadInputError:
     reason = say(
         "{decimal:.3f} could also mean {whole:.0f}; write the numbers without a mark between thousands, "
         "or save the file as XLSX",
@@ -65,7 +65,7 @@ def in_doubt(line: Line, value: float) -> BadInputError:
 def _sheet(title: str, rows: Sequence[tuple[int, Sequence[Cell]]], separator: str) -> Sheet:
     if any(len(cells) > MAX_COLUMNS for _, cells in rows):
         raise too_large()
-    lines = [Line(title, number, list(cells)) for number, cells in rows]
+    lines = [SourceLine(title, number, list(cells)) for number, cells in rows]
     read_numbers([line.cells for line in lines], separator)
     return Sheet([line for line in lines if line.cells.count("") < len(line.cells)], separator)
 

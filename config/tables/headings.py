@@ -6,7 +6,7 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
-from config.tables.cells import Line
+from config.tables.cells import SourceLine
 from config.tables.units import METRE, THOUSANDS, Unit, plain, units_in, without_units
 
 MAX_HEADING_LINES = 6
@@ -84,7 +84,7 @@ def read_heading(text: str) -> Heading:
     return Heading(text, role, role is not Role.UNKNOWN, length if role is Role.LEVEL else volume)
 
 
-def read_headings(lines: Sequence[Line]) -> dict[int, Heading]:
+def read_headings(lines: Sequence[SourceLine]) -> dict[int, Heading]:
     """The heading of each column, read upwards from the last line until it is complete or a title begins."""
     found: dict[int, Heading] = {}
     for line in reversed(lines[-MAX_HEADING_LINES:]):

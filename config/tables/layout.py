@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from calc.message import say
 from config.problems import Problem
-from config.tables.cells import Line, Sheet, problem, refusal
+from config.tables.cells import Sheet, SourceLine, problem, refusal
 from config.tables.columns import column_blocks, unheaded_blocks
 from config.tables.headings import Heading, Role, read_heading, read_headings, roles_of
 from config.tables.matrix import across_of, matrix_block
@@ -21,13 +21,13 @@ class Section:
     """`across` is the top row of a grid with tens down and units across; `sideways` has levels in a row."""
 
     sheet: Sheet
-    above: list[Line] = field(default_factory=list)
+    above: list[SourceLine] = field(default_factory=list)
     headings: dict[int, Heading] = field(default_factory=dict)
     across: dict[int, float] | None = None
     sideways: bool = False
-    lines: list[Line] = field(default_factory=list)
+    lines: list[SourceLine] = field(default_factory=list)
 
-    def data_lines(self) -> list[Line]:
+    def data_lines(self) -> list[SourceLine]:
         return [line for line in self.lines if len(line.numbers()) > 1]
 
 
@@ -36,7 +36,7 @@ class Layout:
     """`notes` are the lines that are not rows of the table: titles, headings and footers."""
 
     blocks: list[Block] = field(default_factory=list)
-    notes: list[Line] = field(default_factory=list)
+    notes: list[SourceLine] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
 
 
@@ -67,9 +67,9 @@ def find_layout(sheets: list[Sheet]) -> Layout:
     return layout
 
 
-def _sections(sheet: Sheet, notes: list[Line]) -> list[Section]:
+def _sections(sheet: Sheet, notes: list[SourceLine]) -> list[Section]:
     sections = [Section(sheet)]
-    above: list[Line] = []
+    above: list[SourceLine] = []
     breaks = 0
     for index, line in enumerate(sheet.lines):
         count = sum(isinstance(cell, float) for cell in line.cells)
@@ -90,7 +90,9 @@ def _sections(sheet: Sheet, notes: list[Line]) -> list[Section]:
     return sections
 
 
-def _starting_at(sheet: Sheet, index: int, above: list[Line], count: int, current: Section) -> Section | None:
+def _starting_at(
+    sheet: Sheet, index: int, above: list[SourceLine], count: int, current: Section
+) -> Section | None:
     line, following = sheet.lines[index], sheet.lines[index + 1 : index + 4]
     if (
         count > 1
@@ -110,7 +112,7 @@ def _starting_at(sheet: Sheet, index: int, above: list[Line], count: int, curren
     return None
 
 
-def _label(line: Line) -> Heading:
+def _label(line: SourceLine) -> Heading:
     """The words before the first number of a line."""
     words = []
     for cell in line.cells:

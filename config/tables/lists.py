@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from calc.message import say
-from config.tables.cells import Cell, Line, Sheet, refusal
+from config.tables.cells import Cell, Sheet, SourceLine, refusal
 from config.tables.grid import check_width
 
 _MAX_TITLE_LINES = 100
@@ -17,10 +17,10 @@ class Listing(NamedTuple):
     """`keys` has the columns that are read."""
 
     sheet: Sheet
-    heading: Line
+    heading: SourceLine
     keys: Mapping[int, str]
 
-    def entries(self) -> Iterator[tuple[Line, dict[int, Cell]]]:
+    def entries(self) -> Iterator[tuple[SourceLine, dict[int, Cell]]]:
         """Each row's filled cells. One that is not a number stays text, for the caller to refuse."""
         if len(set(self.keys.values())) < len(self.keys):
             raise refusal(self.heading, say("two columns have the same heading; keep one of them"))
@@ -31,7 +31,7 @@ class Listing(NamedTuple):
                 check_width(self.sheet, line, width)
                 yield line, cells
 
-    def _is_entry(self, line: Line) -> bool:
+    def _is_entry(self, line: SourceLine) -> bool:
         """Not a total, a signature, the heading again, or a form's row of column numbers."""
         numbers = list(line.numbers().values())
         return (

@@ -6,7 +6,7 @@ from itertools import pairwise
 from math import isclose
 
 from calc.message import say
-from config.tables.cells import Line, refusal
+from config.tables.cells import SourceLine, refusal
 from config.tables.headings import MAX_HEADING_LINES, Role, read_heading
 from config.tables.notes import from_the_top
 from config.tables.points import Block, Pair
@@ -15,7 +15,7 @@ from config.tables.units import Quantity, Unit, plain, units_in, without_units
 _TENS = re.compile(r"десят(?:ки|ок|ков)|\btens\b")
 
 
-def across_of(line: Line, following: list[Line]) -> dict[int, float] | None:
+def across_of(line: SourceLine, following: list[SourceLine]) -> dict[int, float] | None:
     """The units by column, if this is the top row of a grid: even steps, over rows that rise across."""
     across = line.numbers()
     values = list(across.values())
@@ -35,7 +35,7 @@ def across_of(line: Line, following: list[Line]) -> dict[int, float] | None:
     return across if steps and agreeing >= 0.8 * len(steps) else None
 
 
-def matrix_block(above: list[Line], across: dict[int, float], lines: list[Line]) -> Block:
+def matrix_block(above: list[SourceLine], across: dict[int, float], lines: list[SourceLine]) -> Block:
     """`above` ends with the top row."""
     left = (column for line in lines if len(line.numbers()) > 1 for column in line.numbers())
     side = max((column for column in left if column < min(across)), default=0)
@@ -73,7 +73,7 @@ def _stated(texts: list[str], quantity: Quantity) -> list[Unit]:
 
 
 def _side_scale(
-    downs: list[float], across: list[float], lengths: list[Unit], texts: list[str], top: Line
+    downs: list[float], across: list[float], lengths: list[Unit], texts: list[str], top: SourceLine
 ) -> tuple[float, Unit | None]:
     """What one of the side's numbers is worth in the top's, and the unit of the top's."""
     across_step = across[1] - across[0]

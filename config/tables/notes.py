@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from calc.message import say
 from config.problems import BadInputError, Problem
-from config.tables.cells import Cell, Line, problem, refusal
+from config.tables.cells import Cell, SourceLine, problem, refusal
 from config.tables.headings import ERROR_WORDS, LEVEL_WORDS, VOLUME_WORDS
 from config.tables.numerals import parse_number
 from config.tables.units import IMPERIAL_WORDS, Quantity, Unit, plain, units_in, without_units
@@ -52,7 +52,7 @@ def several_tanks(names: Iterable[str]) -> BadInputError:
 
 
 class Notes:
-    def __init__(self, lines: list[Line]) -> None:
+    def __init__(self, lines: list[SourceLine]) -> None:
         self._lines = lines[:_MAX_NOTES]
         self._sentences = [plain(line.sentence()[:1000]) for line in self._lines]
 
@@ -88,7 +88,7 @@ class Notes:
 
     def error_pct(self, warnings: list[Problem]) -> float | None:
         """The error that the title page states for the whole table."""
-        stated: dict[float, Line] = {}
+        stated: dict[float, SourceLine] = {}
         for line, sentence, below in zip(
             self._lines, self._sentences, [*self._sentences[1:], ""], strict=False
         ):
@@ -113,7 +113,7 @@ def percentage(cell: Cell) -> float | None:
     return None if value is None else abs(value)
 
 
-def _stated_error(line: Line, sentence: str) -> float | None:
+def _stated_error(line: SourceLine, sentence: str) -> float | None:
     found = _ERROR.search(_NOT_FIGURES.sub("", sentence))
     if not found or _OF_SOMETHING_ELSE.search(found["label"]):
         return None

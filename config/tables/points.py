@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from calc.message import Message, say
-from config.tables.cells import Cell, Line
+from config.tables.cells import Cell, SourceLine
 from config.tables.headings import Heading
 from config.tables.units import Unit
 
@@ -12,7 +12,7 @@ from config.tables.units import Unit
 class Pair(NamedTuple):
     """The cells of one level, as they stand in the file."""
 
-    line: Line
+    line: SourceLine
     level: Cell
     volume: Cell
     capacity: Cell = ""
@@ -36,7 +36,7 @@ class Point(NamedTuple):
     volume_m3: float
     capacity_m3_mm: float | None
     error_pct: float | None
-    line: Line
+    line: SourceLine
     level_unit: Unit
     volume_unit: Unit
 

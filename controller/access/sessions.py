@@ -12,7 +12,7 @@ from controller.access.throttle import Throttle
 from controller.access.users import User, name_key, password_matches, read_users, users_file
 from controller.clock import Clock
 from controller.events import EventQueue
-from controller.protection.plant import Plant
+from controller.protection.site_protection import SiteProtection
 
 LONGEST_SESSION_S = 24 * 3600
 SESSIONS_A_USER = 100
@@ -38,10 +38,10 @@ class _Session:
 class Sessions:
     """For use on the web server's event loop only."""
 
-    def __init__(self, plant: Plant, events: EventQueue, clock: Clock) -> None:
-        self._plant, self._events, self._clock = plant, events, clock
-        self._data_dir = plant.site.data_dir
-        self._idle_s = plant.site.settings.panel.session_minutes * 60
+    def __init__(self, protection: SiteProtection, events: EventQueue, clock: Clock) -> None:
+        self._protection, self._events, self._clock = protection, events, clock
+        self._data_dir = protection.site.data_dir
+        self._idle_s = protection.site.settings.panel.session_minutes * 60
         self._sessions: dict[str, _Session] = {}
         self._throttle = Throttle()
         self._one_at_a_time = asyncio.Lock()
@@ -116,9 +116,9 @@ class Sessions:
             users = read_users(self._data_dir)
         except (BadInputError, OSError) as error:
             reason = error.problems[0].message if isinstance(error, BadInputError) else str(error)
-            self._plant.report_storage("users", say("the users cannot be read: {reason}", reason=reason))
+            self._protection.report_storage("users", say("the users cannot be read: {reason}", reason=reason))
             return
-        self._plant.report_storage("users", None)
+        self._protection.report_storage("users", None)
         if announce:
             old, new = set(self._users.values()), set(users.values())
             for kind, changed in (("user_removed", old - new), ("user_added", new - old)):

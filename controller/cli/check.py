@@ -2,8 +2,8 @@
 
 import typer
 
-from config.site import Tank
 from config.site_loader import load_site
+from config.tank import SiteTank
 from controller.cli.arguments import SitePath
 
 
@@ -17,7 +17,7 @@ def check(site: SitePath) -> None:
     typer.echo(f"{site}: no mistakes; warnings: {len(checked.warnings)}")
 
 
-def _summary(tank: Tank) -> str:
+def _summary(tank: SiteTank) -> str:
     table, settings = tank.table, tank.settings
     lines = [
         f"Tank {tank.id} ({settings.product}): {len(table.rows)} rows, "

@@ -1,4 +1,4 @@
-"""`simon3m demo`: the unchanged service on a simulated farm."""
+"""`simon3m demo`: the unchanged service on a simulated depot."""
 
 import secrets
 import signal
@@ -14,7 +14,7 @@ from config.site_loader import load_site
 from controller.access.users import Role, add_user, read_users, remove_user
 from controller.process import serve
 from simulator.demo import Controls, OccupiedError, stocked, write_demo_site
-from simulator.farm import Farm
+from simulator.depot import SimulatedDepot
 from simulator.player import Player
 from simulator.ports import is_free_loopback
 
@@ -35,7 +35,7 @@ def demo(
         typer.Option(metavar="DIR", help="Keep the site and its records here. [default: a temporary folder]"),
     ] = None,
 ) -> None:
-    """Run the service on a simulated farm of four tanks."""
+    """Run the service on a simulated depot of four tanks."""
     if listen is None:
         listen = f"127.0.0.1:{_USUAL_PORT if is_free_loopback('127.0.0.1', _USUAL_PORT) else 0}"
     split_address(listen)
@@ -46,13 +46,13 @@ def demo(
             site = load_site(write_demo_site(folder, listen))
         except OccupiedError as error:
             raise typer.BadParameter(str(error), param_hint="--data") from None
-        farm = Farm(site, lively=True)
-        parts.enter_context(stocked(farm))
-        parts.enter_context(Player(farm))
+        depot = SimulatedDepot(site, lively=True)
+        parts.enter_context(stocked(depot))
+        parts.enter_context(Player(depot))
         typer.echo(f"SIMULATION: no real tank is connected. Ctrl+C ends it.\nSite file: {site.path}")
         for role in get_args(Role):
             typer.echo(f"User: {role}  Password: {_renew_user(site.data_dir, role)}")
-        serve(site, simulation=Controls(farm))
+        serve(site, simulation=Controls(depot))
 
 
 def _renew_user(data_dir: Path, role: Role) -> str:

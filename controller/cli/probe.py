@@ -8,8 +8,8 @@ from statistics import fmean
 import typer
 
 from calc import simon
+from config.line import LineSettings
 from config.site import Site
-from config.site_file import LineSettings
 from config.site_loader import load_site
 from controller.cli.arguments import SitePath
 from drivers.master import Master

@@ -14,7 +14,7 @@ from config.site_loader import load_site
 from controller.access.users import users_file
 from controller.cli.arguments import SitePath
 from simulator.console import Console
-from simulator.farm import Farm
+from simulator.depot import SimulatedDepot
 from simulator.player import Player
 from simulator.stand_in import StandIn, obstacle
 
@@ -27,10 +27,10 @@ def simulate(site_file: SitePath) -> None:
     obstacles = {line: reason for line in site.lines.values() if (reason := obstacle(line))}
     stand_in = StandIn(site) if obstacles else None
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # In a shell's background, reading the terminal then fails instead of suspending the farm.
+    # In a shell's background, reading the terminal then fails instead of suspending the depot.
     signal.signal(signal.SIGTTIN, signal.SIG_IGN)
-    farm = Farm(site, lively=True)
-    with suppress(KeyboardInterrupt), Player(farm, ports=stand_in.ports if stand_in else None) as player:
+    depot = SimulatedDepot(site, lively=True)
+    with suppress(KeyboardInterrupt), Player(depot, ports=stand_in.ports if stand_in else None) as player:
         typer.echo(f"SIMULATION of {site.settings.site.name}")
         for name, port in player.ports.items():
             typer.echo(f"Line {name}: {port}")

@@ -16,7 +16,7 @@ from config.site_file import SiteFile
 from config.site_loader import parse_site
 from config.tables import TableFile, parse_table
 from config.text import decode, read_bytes
-from controller.protection.permit import ConflictError
+from controller.conflict import ConflictError
 from controller.records.database import StorageError
 from controller.service import Service
 

@@ -11,9 +11,9 @@ from pydantic import TypeAdapter
 
 from calc import simon
 from calc.message import Message, say
-from config.site import Tank
 from config.site_edit import write_atomically
-from controller.protection.permit import ConflictError
+from config.tank import SiteTank
+from controller.conflict import ConflictError
 from controller.protection.snapshot import TankView
 from controller.records.database import StorageError
 
@@ -95,15 +95,15 @@ class DipBook:
         self._path = data_dir / "commissioning-dips.json"
         self._lock = Lock()
 
-    def of(self, tank: Tank) -> list[Dip]:
+    def of(self, tank: SiteTank) -> list[Dip]:
         """Without those that were taken with other sensors."""
         return [dip for dip in self._read().get(tank.id, []) if dip.sensors == _sensors(tank)]
 
-    def add(self, tank: Tank, dip: Dip) -> None:
+    def add(self, tank: SiteTank, dip: Dip) -> None:
         with self._lock:
             self._write(tank, [*self.of(tank), dip][-MAX_DIPS:])
 
-    def clear(self, tank: Tank) -> None:
+    def clear(self, tank: SiteTank) -> None:
         with self._lock:
             self._write(tank, [])
 
@@ -114,12 +114,12 @@ class DipBook:
         except (OSError, ValueError):
             return {}
 
-    def _write(self, tank: Tank, dips: list[Dip]) -> None:
+    def _write(self, tank: SiteTank, dips: list[Dip]) -> None:
         try:
             write_atomically(self._path, _DIPS.dump_json(self._read() | {tank.id: dips}))
         except OSError as error:
             raise StorageError(say("The dips could not be saved: {reason}", reason=error.strerror)) from None
 
 
-def _sensors(tank: Tank) -> tuple[str | None, ...]:
+def _sensors(tank: SiteTank) -> tuple[str | None, ...]:
     return tank.settings.pressure, tank.settings.vapour_pressure, tank.settings.density

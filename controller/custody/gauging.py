@@ -8,10 +8,11 @@ from pydantic import BaseModel, ConfigDict, PlainSerializer
 
 from calc import simon
 from calc.message import say
-from config.site import Site, Tank
+from config.site import Site
+from config.tank import SiteTank
+from controller.conflict import ConflictError
 from controller.custody.software import Software, running_software
 from controller.gauging.state import Flag, Inputs, Quality, TankState
-from controller.protection.permit import ConflictError
 from controller.protection.snapshot import Snapshot
 
 Caution = Literal["not_settled", "dead_cavity"]
@@ -132,7 +133,7 @@ def figures(site: Site, tank: str, state: TankState, still_s: int) -> dict[str, 
     }
 
 
-def _setup(site: Site, tank: Tank) -> str:
+def _setup(site: Site, tank: SiteTank) -> str:
     settings = tank.settings
     sensors = filter(None, (settings.pressure, settings.vapour_pressure, settings.density, settings.water))
     parts = [

@@ -1,4 +1,4 @@
-"""Product that came or went with no operation open, as the journal recorded it."""
+"""Product that came or went with no operation open, as the recorder recorded it."""
 
 from typing import Any
 

@@ -6,10 +6,10 @@ from calc import simon
 from calc.combined_limits import Share
 from calc.message import say
 from calc.rounding import round_half_up
+from controller.conflict import ConflictError
 from controller.custody.gauging import Body, Gauging
 from controller.custody.wording import flags_text
 from controller.gauging.state import FLAG_QUALITY
-from controller.protection.permit import ConflictError
 
 Kind = Literal["receipt", "issue"]
 OperationFlag = Literal[

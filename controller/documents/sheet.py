@@ -18,34 +18,34 @@ from controller.documents.model import (
 Role = Literal["title", "text", "field", "headings", "row", "total"]
 
 
-class Line(NamedTuple):
+class SheetRow(NamedTuple):
     role: Role
     cells: Sequence[Cell]
 
 
-def lines(document: Document) -> Iterator[Line]:
+def lines(document: Document) -> Iterator[SheetRow]:
     """With an empty line before each block, but for one that follows its heading."""
     top = (document.mark, document.organisation, document.title, document.subtitle)
-    yield from (Line("title", [text]) for text in top if text)
+    yield from (SheetRow("title", [text]) for text in top if text)
     previous = None
     for block in document.blocks:
         if not isinstance(previous, Heading):
-            yield Line("text", [])
+            yield SheetRow("text", [])
         yield from _block_lines(block)
         previous = block
 
 
-def _block_lines(block: Block) -> Iterator[Line]:
+def _block_lines(block: Block) -> Iterator[SheetRow]:
     match block:
         case Heading(text):
-            yield Line("title", [text])
+            yield SheetRow("title", [text])
         case Paragraph(text):
-            yield Line("text", [text])
+            yield SheetRow("text", [text])
         case Notes(notes):
-            yield from (Line("text", [note]) for note in notes)
+            yield from (SheetRow("text", [note]) for note in notes)
         case Fields(pairs) | Signatures(pairs):
-            yield from (Line("field", pair) for pair in pairs)
+            yield from (SheetRow("field", pair) for pair in pairs)
         case Table():
-            yield Line("headings", block.headings)
-            yield from (Line("row", row) for row in block.rows)
-            yield from (Line("total", row) for row in block.totals)
+            yield SheetRow("headings", block.headings)
+            yield from (SheetRow("row", row) for row in block.rows)
+            yield from (SheetRow("total", row) for row in block.totals)

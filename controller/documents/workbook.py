@@ -10,7 +10,7 @@ from calc.rounding import round_half_up
 from config.site_file import Language
 from controller.documents.cells import spell
 from controller.documents.model import Cell, Document, Number
-from controller.documents.sheet import Line, Role, lines
+from controller.documents.sheet import Role, SheetRow, lines
 from controller.i18n import Translator
 
 _A4 = 9
@@ -90,7 +90,7 @@ def _number_format(cell: Cell, language: Language) -> str:
     return "0" if isinstance(cell, int) else "General"
 
 
-def _widths(content: list[Line], _: Translator) -> list[int]:
+def _widths(content: list[SheetRow], _: Translator) -> list[int]:
     """In characters, to fit the tables' rows and the fields. Headings and prose wrap."""
     least, most = _COLUMN_CHARACTERS
     widths = [least] * max(len(line.cells) for line in content)

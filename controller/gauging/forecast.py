@@ -6,7 +6,7 @@ from typing import Literal
 from calc import simon
 from calc.message import RefusedError
 from calc.rounding import round_half_up
-from config.site import Tank
+from config.tank import SiteTank
 from controller.gauging.state import TankState, acts_at_mm
 
 Verdict = Literal["fits", "above_warn", "above_trip", "not_enough"]
@@ -21,7 +21,7 @@ class Forecast:
     transfer: simon.Transfer | None = None
 
 
-def forecast(tank: Tank, state: TankState, stock: simon.Stock, change_m3: float) -> Forecast:
+def forecast(tank: SiteTank, state: TankState, stock: simon.Stock, change_m3: float) -> Forecast:
     """For a signed volume of product with the density and temperature that the tank has now."""
     if change_m3 < -stock.volume_m3:
         return Forecast("not_enough")

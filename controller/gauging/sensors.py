@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from calc import simon
+from config.device import Device
 from config.profile import Quantity
-from config.site import Device, Tank
+from config.tank import SiteTank
 from controller.gauging.motion import Motion
 from controller.gauging.state import Flag, Inputs, head_level_mm
 from drivers.readings import Reading
@@ -56,7 +57,7 @@ class Track:
 class TankSensors:
     """A tank's tracks. `collapsed` is the standing suspicion of a pressure that fell to nothing at once."""
 
-    def __init__(self, tank: Tank, devices: Mapping[str, Device], now_s: float) -> None:
+    def __init__(self, tank: SiteTank, devices: Mapping[str, Device], now_s: float) -> None:
         self.tracks: dict[Role, Track] = {}
         self.motion = Motion(now_s)
         self.collapsed = False
@@ -64,7 +65,7 @@ class TankSensors:
         self._early_density: Reading | None = None
         self.configure(tank, devices)
 
-    def configure(self, tank: Tank, devices: Mapping[str, Device]) -> None:
+    def configure(self, tank: SiteTank, devices: Mapping[str, Device]) -> None:
         """Take new settings, keeping the history of each sensor that stays."""
         self.tank, settings = tank, tank.settings
         wiring: dict[Role, tuple[str | None, Quantity, float]] = {

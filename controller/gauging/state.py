@@ -7,7 +7,7 @@ from typing import Literal
 
 from calc import simon
 from calc.message import RefusedError
-from config.site import Tank
+from config.tank import SiteTank
 
 Quality = Literal["good", "estimated", "bad"]
 Flag = Literal[
@@ -96,12 +96,12 @@ class TankState:
         return self.stock.mass_error_pct if self.stock else None
 
 
-def head_level_mm(tank: Tank, head_mbar: float, density_kg_m3: float) -> float:
+def head_level_mm(tank: SiteTank, head_mbar: float, density_kg_m3: float) -> float:
     """The level for the liquid's own pressure. An uncovered sensor reads Hуст, which means "at most"."""
     return simon.level_mm(max(head_mbar, 0), density_kg_m3, tank.mount)
 
 
-def acts_at_mm(tank: Tank, state: TankState, threshold_mm: float) -> float:
+def acts_at_mm(tank: SiteTank, state: TankState, threshold_mm: float) -> float:
     """The displayed level at which a threshold acts: lower, when protection goes by the least density."""
     settings, offset_mm = tank.settings, tank.mount.offset_mm
     if not state.density_kg_m3 or not (settings.protect_by_min_density or "density_lost" in state.flags):
@@ -110,7 +110,7 @@ def acts_at_mm(tank: Tank, state: TankState, threshold_mm: float) -> float:
     return max(offset_mm + (threshold_mm - offset_mm) * ratio, tank.table.bottom_mm)
 
 
-def gauge(tank: Tank, inputs: Inputs) -> TankState:
+def gauge(tank: SiteTank, inputs: Inputs) -> TankState:
     flags = set(inputs.flags)
     water_mm = None if inputs.water_level_mm is None else simon.counted_water_mm(inputs.water_level_mm)
     if water_mm and water_mm > tank.mount.offset_mm:
@@ -127,7 +127,7 @@ def gauge(tank: Tank, inputs: Inputs) -> TankState:
     return _with_stock(tank, state, level_mm, density_kg_m3) if tank.table.covers(level_mm) else state
 
 
-def _with_range_flags(tank: Tank, flags: set[Flag], level_mm: float, density_kg_m3: float) -> set[Flag]:
+def _with_range_flags(tank: SiteTank, flags: set[Flag], level_mm: float, density_kg_m3: float) -> set[Flag]:
     if level_mm < simon.LEVEL_RANGE_MM[0]:
         # Down here the densitometer is expected to be dry.
         return flags - {"density_lost"} | {"below_range"}
@@ -139,7 +139,7 @@ def _with_range_flags(tank: Tank, flags: set[Flag], level_mm: float, density_kg_
     return flags | {flag for flag, found in applies.items() if found}
 
 
-def _with_stock(tank: Tank, state: TankState, level_mm: float, density_kg_m3: float) -> TankState:
+def _with_stock(tank: SiteTank, state: TankState, level_mm: float, density_kg_m3: float) -> TankState:
     flags = set(state.flags)
     temperature_c = _TABLE_TEMPERATURE_C if state.temperature_c is None else state.temperature_c
     water_mm = min(state.water_level_mm or 0, level_mm)
@@ -164,7 +164,7 @@ def _with_stock(tank: Tank, state: TankState, level_mm: float, density_kg_m3: fl
     )
 
 
-def _room(tank: Tank, stock: simon.Stock, threshold_mm: float) -> Room:
+def _room(tank: SiteTank, stock: simon.Stock, threshold_mm: float) -> Room:
     volume_m3 = simon.volume_m3(
         max(tank.table.volume_m3(threshold_mm) - stock.liquid_m3, 0), stock.temperature_c
     )

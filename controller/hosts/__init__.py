@@ -6,17 +6,17 @@ from typing import Self
 from controller.clock import Clock
 from controller.hosts.modbus import ModbusServer
 from controller.hosts.mqtt import Publisher
-from controller.protection.plant import Plant
-from controller.records.journal import Journal
+from controller.protection.site_protection import SiteProtection
+from controller.records.recorder import Recorder
 
 
 class Hosts:
     """Runs the links that the site file asks for."""
 
-    def __init__(self, plant: Plant, journal: Journal, clock: Clock) -> None:
-        settings = plant.site.settings.hosts
-        self.modbus = ModbusServer(settings.modbus.listen, plant, clock) if settings.modbus else None
-        self.mqtt = Publisher(settings.mqtt, plant, journal, clock) if settings.mqtt else None
+    def __init__(self, protection: SiteProtection, recorder: Recorder, clock: Clock) -> None:
+        settings = protection.site.settings.hosts
+        self.modbus = ModbusServer(settings.modbus.listen, protection, clock) if settings.modbus else None
+        self.mqtt = Publisher(settings.mqtt, protection, recorder, clock) if settings.mqtt else None
 
     def __enter__(self) -> Self:
         with ExitStack() as starting:

@@ -13,7 +13,7 @@ from typing import Self
 from controller.clock import Clock
 from controller.hosts.registers import answer
 from controller.listening import listen
-from controller.protection.plant import Plant
+from controller.protection.site_protection import SiteProtection
 
 MAX_CONNECTIONS = 100
 
@@ -24,9 +24,9 @@ _UNREAD_LIMIT_S = 10.0
 
 
 class ModbusServer:
-    def __init__(self, address: str, plant: Plant, clock: Clock) -> None:
+    def __init__(self, address: str, protection: SiteProtection, clock: Clock) -> None:
         self._address = address
-        self._plant = plant
+        self._protection = protection
         self._clock = clock
         self._started_s = clock.monotonic()
         self._by_last_request: dict[asyncio.StreamWriter, None] = {}
@@ -76,7 +76,7 @@ class ModbusServer:
             return False
         self._by_last_request[writer] = self._by_last_request.pop(writer)
         heartbeat = int(self._clock.monotonic() - self._started_s)
-        reply = answer(unit, request, self._plant.recent_snapshot(), heartbeat)
+        reply = answer(unit, request, self._protection.recent_snapshot(), heartbeat)
         writer.write(_HEADER.pack(transaction, 0, len(reply) + 1, unit) + reply)
         async with asyncio.timeout(_UNREAD_LIMIT_S):
             await writer.drain()

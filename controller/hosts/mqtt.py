@@ -11,10 +11,10 @@ from config.hosts import MqttSettings
 from controller.clock import Clock
 from controller.hosts import messages
 from controller.hosts.broker import Connection
-from controller.protection.plant import Plant
+from controller.protection.site_protection import SiteProtection
 from controller.records.archive import Archive
 from controller.records.database import StorageError
-from controller.records.journal import Journal
+from controller.records.recorder import Recorder
 
 log = logging.getLogger(__name__)
 
@@ -43,11 +43,13 @@ class _Stream:
 class Publisher:
     """`failure` is why it is not connected, if it has tried."""
 
-    def __init__(self, settings: MqttSettings, plant: Plant, journal: Journal, clock: Clock) -> None:
+    def __init__(
+        self, settings: MqttSettings, protection: SiteProtection, recorder: Recorder, clock: Clock
+    ) -> None:
         self.settings = settings
         self.connected = False
         self.failure: str | None = None
-        self._plant, self._journal, self._clock = plant, journal, clock
+        self._protection, self._recorder, self._clock = protection, recorder, clock
         self._streams = (
             _Stream("records", messages.records_after, Archive.count_records_after),
             _Stream("samples", messages.samples_after, Archive.count_samples_after),
@@ -75,7 +77,7 @@ class Publisher:
         while not self._stopping.is_set():
             self._count_backlog()
             try:
-                self._publish(Connection(self.settings, self._plant.site))
+                self._publish(Connection(self.settings, self._protection.site))
             except (OSError, ValueError) as error:
                 if str(error) != self.failure:
                     log.warning("MQTT broker %s: %s", self.settings.broker, error)
@@ -91,7 +93,9 @@ class Publisher:
             now_s, busy = self._clock.monotonic(), False
             if now_s >= state_due_s:
                 state_due_s = now_s + _STATE_PERIOD_S
-                connection.send([("state", messages.live_state(self._plant.recent_snapshot()))], retain=True)
+                connection.send(
+                    [("state", messages.live_state(self._protection.recent_snapshot()))], retain=True
+                )
                 self._count_backlog()
             # The live state goes on while the database is out of order.
             with suppress(StorageError):
@@ -106,7 +110,7 @@ class Publisher:
     def _forward(self, connection: Connection, stream: _Stream, sent: dict[str, int]) -> bool:
         """Whether there was anything to send. `sent` is how far this connection has come."""
         taken = self._taken(stream)
-        batch = list(stream.after(self._journal, sent.get(stream.name, max(taken - OVERLAP, 0)), _BATCH))
+        batch = list(stream.after(self._recorder, sent.get(stream.name, max(taken - OVERLAP, 0)), _BATCH))
         if batch:
             connection.send((message.topic, message.body) for message in batch)
             sent[stream.name] = batch[-1].sequence
@@ -115,13 +119,13 @@ class Publisher:
 
     def _taken(self, stream: _Stream) -> int:
         if stream.taken is None:
-            stream.taken = stream.stored = self._journal.cursor(self._cursor_name(stream))
+            stream.taken = stream.stored = self._recorder.cursor(self._cursor_name(stream))
         return stream.taken
 
     def _count_backlog(self) -> None:
         for stream in self._streams:
             try:
-                stream.backlog = stream.count_after(self._journal, self._taken(stream))
+                stream.backlog = stream.count_after(self._recorder, self._taken(stream))
             except StorageError:
                 stream.backlog = None
 
@@ -129,7 +133,7 @@ class Publisher:
         for stream in self._streams:
             taken = stream.taken
             if taken is not None and taken != stream.stored:
-                self._journal.set_cursor(self._cursor_name(stream), taken)
+                self._recorder.set_cursor(self._cursor_name(stream), taken)
                 stream.stored = taken
 
     def _cursor_name(self, stream: _Stream) -> str:

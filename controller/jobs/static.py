@@ -61,7 +61,7 @@ def work_tank(job: StaticJob | HydrostaticJob, tables: steps.Tables) -> Workshee
             if isinstance(job, StaticJob):
                 stocks.append(_dipped(work, job, table, job.states[index]))
             else:
-                stocks.append(_pressed(work, job, table, job.states[index]))
+                stocks.append(_hydrostatic_share(work, job, table, job.states[index]))
     if len(stocks) == 2:
         clause = "5.8.7 (24)" if isinstance(job, StaticJob) else "5.8.7 (25)"
         with writer.part("transfer", say("Transfer")) as work:
@@ -140,7 +140,9 @@ def _mass(
     return steps.weigh(work, volume_m3, density_kg_m3, sample, clause), sample, density_kg_m3
 
 
-def _pressed(work: Working, job: HydrostaticJob, table: CalibrationTable, state: HydrostaticState) -> Share:
+def _hydrostatic_share(
+    work: Working, job: HydrostaticJob, table: CalibrationTable, state: HydrostaticState
+) -> Share:
     work.step("pressure_pa", state.pressure_pa)
     work.step("level_mm", state.level_mm, "4.6")
     work.step("temperature_c", state.temperature_c, "5.7.3.1")

@@ -10,7 +10,8 @@ from config.jobs import job_model
 from config.jobs.loader import LoadedJob, load_job
 from config.jobs.tanks import TankJob
 from config.problems import BadInputError, Problem
-from config.site import Site, Tank
+from config.site import Site
+from config.tank import SiteTank
 from controller.jobs.comparison import compare
 from controller.jobs.run import run
 from controller.jobs.worksheet import Worksheet
@@ -30,19 +31,21 @@ _TANK_KEYS = {
 
 
 def work_out(
-    raw: Mapping[str, Any], uploads: Mapping[str, bytes], tank_id: str | None, plant: Snapshot
+    raw: Mapping[str, Any], uploads: Mapping[str, bytes], tank_id: str | None, protection: Snapshot
 ) -> tuple[LoadedJob, Worksheet]:
     """With a tank, the job takes the keys that it lacks from the site, and is set beside the live figure."""
     if tank_id is None:
         loaded = _load(raw, uploads)
         return loaded, run(loaded)
-    tank = _tank(plant.site, tank_id)
-    loaded = _load(_with_tank_keys(raw, tank), {tank.settings.table: plant.site.files[tank.settings.table]})
+    tank = _tank(protection.site, tank_id)
+    loaded = _load(
+        _with_tank_keys(raw, tank), {tank.settings.table: protection.site.files[tank.settings.table]}
+    )
     sheet = run(loaded)
     expiry: date | None = tank.settings.table_expires
-    if expiry and expiry < plant.time.astimezone(plant.site.time_zone).date():
+    if expiry and expiry < protection.time.astimezone(protection.site.time_zone).date():
         sheet.warnings.append(say("the tank's calibration table expired on {day}", day=expiry.isoformat()))
-    sheet.parts.append(compare(sheet, tank.id, plant.tanks[tank.id].state))
+    sheet.parts.append(compare(sheet, tank.id, protection.tanks[tank.id].state))
     return loaded, sheet
 
 
@@ -55,14 +58,14 @@ def _load(raw: Mapping[str, Any], files: Mapping[str, bytes]) -> LoadedJob:
     return load_job(raw, "", uploaded)
 
 
-def _tank(site: Site, tank_id: str) -> Tank:
+def _tank(site: Site, tank_id: str) -> SiteTank:
     if tank_id not in site.tanks:
         reason = say("is not a tank of this site; {cure}", cure=suggest(tank_id, site.tanks))
         raise BadInputError(Problem("", "tank", reason))
     return site.tanks[tank_id]
 
 
-def _with_tank_keys(raw: Mapping[str, Any], tank: Tank) -> dict[str, Any]:
+def _with_tank_keys(raw: Mapping[str, Any], tank: SiteTank) -> dict[str, Any]:
     model = job_model(raw, "")
     if not issubclass(model, TankJob):
         raise BadInputError(Problem("", "tank", say("this method does not measure a tank; leave it out")))

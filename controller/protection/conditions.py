@@ -18,7 +18,7 @@ _RISE_AFTER_TRIP_MM = 10.0
 _AT_REST_S = 30.0
 
 
-class Conditions:
+class AlarmConditions:
     """Yields each kind with whether it holds. One that cannot be judged is left out, and stays as it was."""
 
     def __init__(self, sensors: TankSensors, alarms: AlarmList, was_high_high: bool) -> None:

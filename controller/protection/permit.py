@@ -3,14 +3,11 @@
 from dataclasses import replace
 from datetime import datetime
 
-from calc.message import RefusedError, say
+from calc.message import say
+from controller.conflict import ConflictError
 from controller.protection.latch import STOP_TEXTS, Isolation, StopCause, Trip, TripCause
 
 ISOLATION_RISE_MM = 20.0
-
-
-class ConflictError(RefusedError):
-    """An action that the state of the plant does not allow at present."""
 
 
 class Permit:

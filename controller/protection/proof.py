@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 
-from config.site_file import Channel
+from config.tank import Channel
 from controller.events import EventQueue
-from controller.protection.guard import Guard
 from controller.protection.snapshot import ProofTest
+from controller.protection.tank_protection import TankProtection
 from controller.protection.wiring import ModuleHealth
 
 DURATION_S = 4.0
@@ -20,29 +20,29 @@ class ProofTests:
         self._events = events
         self._ends_s: dict[str, float] = {}
 
-    def is_running(self, guard: Guard) -> bool:
-        return guard.id in self._ends_s
+    def is_running(self, tank: TankProtection) -> bool:
+        return tank.id in self._ends_s
 
-    def start(self, guard: Guard, who: str, now_s: float, time: datetime) -> None:
+    def start(self, tank: TankProtection, who: str, now_s: float, time: datetime) -> None:
         """The trip is a real one, so the pump does not start again by itself afterwards."""
-        guard.permit.latch("proof_test", time)
-        self._ends_s[guard.id] = now_s + DURATION_S
-        self.latest[guard.id] = ProofTest(time, who, True, None, None)
-        self._events.put("trip", guard.id, who, cause="proof_test")
+        tank.permit.latch("proof_test", time)
+        self._ends_s[tank.id] = now_s + DURATION_S
+        self.latest[tank.id] = ProofTest(time, who, True, None, None)
+        self._events.put("trip", tank.id, who, cause="proof_test")
 
-    def advance(self, guard: Guard, now_s: float) -> None:
-        if not self.is_running(guard) or now_s < self._ends_s[guard.id]:
+    def advance(self, tank: TankProtection, now_s: float) -> None:
+        if not self.is_running(tank) or now_s < self._ends_s[tank.id]:
             return
-        del self._ends_s[guard.id]
-        test = self.latest[guard.id] = replace(
-            self.latest[guard.id],
+        del self._ends_s[tank.id]
+        test = self.latest[tank.id] = replace(
+            self.latest[tank.id],
             running=False,
-            horn_confirmed=self._reads(guard.settings.horn, energised=True),
-            permit_confirmed=self._reads(guard.settings.pump_permit, energised=False),
+            horn_confirmed=self._reads(tank.settings.horn, energised=True),
+            permit_confirmed=self._reads(tank.settings.pump_permit, energised=False),
         )
         self._events.put(
             "proof_test",
-            guard.id,
+            tank.id,
             test.who,
             passed=test.passed,
             horn_confirmed=test.horn_confirmed,

@@ -1,4 +1,4 @@
-"""The plant at one instant. Immutable, so that its readers may be as slow as they like."""
+"""The protection at one instant. Immutable, so that its readers may be as slow as they like."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,7 +6,8 @@ from datetime import datetime
 from functools import cached_property
 
 from calc.message import Message
-from config.site import Site, Tank
+from config.site import Site
+from config.tank import SiteTank
 from controller.gauging.motion import RecentMotion
 from controller.gauging.state import Inputs, TankState, gauge
 from controller.protection.alarms import Alarm
@@ -43,7 +44,7 @@ class ProofTest:
 class Gauged:
     """A tank's state, worked out by the first reader who wants it and never on a line's thread."""
 
-    def __init__(self, tank: Tank, inputs: Inputs) -> None:
+    def __init__(self, tank: SiteTank, inputs: Inputs) -> None:
         self.tank, self.inputs = tank, inputs
 
     @cached_property
@@ -72,7 +73,7 @@ class TankView:
     mm_per_mbar: float
 
     @property
-    def tank(self) -> Tank:
+    def tank(self) -> SiteTank:
         return self.gauged.tank
 
     @property

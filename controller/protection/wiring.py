@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field
 
-from config.site_file import Channel
+from config.tank import Channel
 from controller.protection.latch import StopCause
 from drivers.readings import RelayReport
 

@@ -128,7 +128,7 @@ class Archive:
             return samples.count_after(connection, sequence)
 
     def cursor(self, name: str) -> int:
-        """What `Journal.set_cursor` last stored under this name, or 0."""
+        """What `Recorder.set_cursor` last stored under this name, or 0."""
         with self._database.reading() as connection:
             return int(bookmarks.read(connection, f"cursor:{name}", 0))
 

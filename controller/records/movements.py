@@ -12,7 +12,7 @@ from datetime import datetime
 from typing import Any
 
 from calc import simon
-from config.site import Tank
+from config.tank import SiteTank
 from controller.gauging.state import TankState
 
 # In per cent of the full tank.
@@ -98,7 +98,7 @@ class Watch:
         self._edges: list[_Edge] = []
         self._flow: _Flow | None = None
         self._seen_s = float("-inf")
-        self._tank: Tank | None = None
+        self._tank: SiteTank | None = None
         self._basis = 0
         if baseline:
             self._rest_at(baseline, float("inf"))
@@ -110,7 +110,7 @@ class Watch:
         trusted = [reading for reading in self._recent if not reading.density_lost] or self._recent
         return trusted[-1] if trusted else None
 
-    def observe(self, tank: Tank, state: TankState, time: datetime, now_s: float) -> Movement | None:
+    def observe(self, tank: SiteTank, state: TankState, time: datetime, now_s: float) -> Movement | None:
         """Take one sample, and give the movement that it shows to have ended."""
         reading = self._reading(tank, state, time)
         if reading is None:
@@ -135,7 +135,7 @@ class Watch:
         self._look_for_flow(reading, now_s)
         return None
 
-    def end(self, last: tuple[Tank, TankState, datetime] | None) -> Movement | None:
+    def end(self, last: tuple[SiteTank, TankState, datetime] | None) -> Movement | None:
         """Give what has moved up to this `last` state, or else the last sample, and start afresh."""
         reading = (last and self._reading(*last)) or (self._recent[-1] if self._recent else None)
         edges = [self._flow.edge] if self._flow else self._edges
@@ -182,7 +182,7 @@ class Watch:
         self._rest_at(after, now_s)
         return Movement(flow.edge.rest, after, flow.edge.outage)
 
-    def _reading(self, tank: Tank, state: TankState, time: datetime) -> Reading | None:
+    def _reading(self, tank: SiteTank, state: TankState, time: datetime) -> Reading | None:
         if state.level_mm is None or state.density_kg_m3 is None or "starting" in state.flags:
             return None
         table = tank.table

@@ -1,97 +1,250 @@
-"""What the journal makes of the plant's snapshots, held in memory until the database has taken it."""
+"""The one writer of the database. Whatever befalls the disk, protection gets no more than an alarm."""
 
-from collections import deque
-from collections.abc import Iterable
-from dataclasses import asdict
-from datetime import datetime
-from threading import Lock
+import logging
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from threading import Event as Signal
+from threading import RLock, Thread
+from typing import Any, Self
 
 from sqlalchemy import Connection
 
-from controller.events import EventQueue
+from calc.message import Message, say
+from config.site import Site
+from controller.clock import Clock
+from controller.events import MAX_WAITING_EVENTS, Event, EventQueue
+from controller.protection.alarms import AlarmKey
+from controller.protection.site_protection import SiteProtection
 from controller.protection.snapshot import Snapshot
-from controller.records import bookmarks, samples, summaries
-from controller.records.movements import Movement, Reading, Watch
+from controller.records import bookmarks, chain, head_file, revisions, samples
+from controller.records.archive import Archive
+from controller.records.chain import ORIGIN, Head, Record
+from controller.records.chain_check import RECOVERED
+from controller.records.database import DamagedError, Database, StorageError, busy
+from controller.records.recovery import open_database
+from controller.records.sampler import Sampler
 
-_MAX_WAITING_ROWS = 10_000
-_CLOCK_JUMP_S = 5.0
-_BASELINES = "movement_baselines"
+log = logging.getLogger(__name__)
+
+_TICK_S = 0.25
+_REOPEN_S = 2.0
+_PATIENCE_S = 5.0
+_REPLACED = say("the database was deleted or replaced while in use")
+_LOSS_ALARM = AlarmKey("storage", None, "records")
 
 
-class Recorder:
-    """Any thread may call `set_operation_open`, which never waits for the disk. The rest is the writer's."""
+class Recorder(Archive):
+    """Inside `with`, a thread moves events into the audit log and samples the tanks.
 
-    def __init__(self, events: EventQueue, tanks: Iterable[str]) -> None:
-        self._lock = Lock()
-        self._changes = self._written = 0
-        self._events = events
-        self._tanks = list(tanks)
-        self._rounds: deque[samples.Round] = deque(maxlen=_MAX_WAITING_ROWS // len(self._tanks))
-        self._sampled: tuple[datetime, float] | None = None
-        self._watches: dict[str, Watch] = {}
-        self._operating: set[str] = set()
+    A test on a manual clock leaves out the `with`: it calls `tick`, first to open it, and in the end `close`.
+    `generation` grows each time a database is opened; what was read from an earlier one may no longer hold.
+    """
 
-    @property
-    def has_news(self) -> bool:
-        return self._changes > self._written
+    def __init__(self, protection: SiteProtection, events: EventQueue, clock: Clock) -> None:
+        super().__init__(protection.site.path, StorageError(say("the database is being opened; try again")))
+        self.generation = 0
+        self._protection, self._events, self._clock = protection, events, clock
+        self._data_dir = protection.site.data_dir
+        self._sampler = Sampler(events, protection.site.tanks)
+        self._lock = RLock()
+        self._waiting: list[Event] = []
+        self._dropped = 0
+        self._used = 0
+        self._inode = 0
+        self._damaged = False
+        self._kept: tuple[Site, str] | None = None
+        self._running: Site | None = None
+        self._started_s = self._sample_due_s = self._open_due_s = clock.monotonic()
+        self._ticked, self._stopping = Signal(), Signal()
+        self._thread = Thread(target=self._work, name="recorder", daemon=True)
 
-    def resume(self, connection: Connection) -> None:
-        """Take up the tanks where the last run left them. Until then nothing counts as a movement."""
-        stored = bookmarks.read(connection, _BASELINES, {})
+    def __enter__(self) -> Self:
+        self._thread.start()
+        self._ticked.wait(_PATIENCE_S)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stopping.set()
+        self._thread.join(_PATIENCE_S)
+
+    def seal(self, kind: str, tank: str | None, who: str | None, body: Mapping[str, object]) -> Record:
+        """Add a record to the chain, after every event so far. It is on the disk when this returns.
+
+        `body` holds what JSON can. A `StorageError` comes within seconds, and then nothing was added.
+        """
+        with self._turn():
+            return self._commit(Event(self._clock.now(), kind, tank, who, body))[-1]
+
+    def revision(self, site: Site) -> str:
+        """The id under which this site, with its tables and profiles, is now on the disk, for `site_at`."""
+        with self._turn():
+            if not self._kept or self._kept[0] is not site:
+                revision = revisions.revision_of(site)
+                self._commit(also=lambda connection: revisions.keep(connection, revision))
+                self._kept = site, revision.id
+            return self._kept[1]
+
+    def set_cursor(self, name: str, sequence: int) -> None:
+        """Each call is a write to the flash, so call it for a batch and not for each message."""
+        with self._turn():
+            self._commit(also=lambda connection: bookmarks.write(connection, f"cursor:{name}", sequence))
+
+    def set_operation_open(self, tank: str, is_open: bool) -> None:
+        """While one is open, what moves in this tank is no `movement`. It neither fails nor waits."""
+        self._sampler.set_operation_open(self._protection.snapshot(), tank, is_open, self._clock.monotonic())
+
+    def tick(self) -> None:
+        """Do what is due: open or mend the database, sample the tanks, and write what is waiting."""
         with self._lock:
-            for name in self._tanks:
-                known = name in stored and name not in self._operating
-                self._watches.setdefault(name, Watch(Reading(**stored[name]) if known else None))
+            self._keep_open()
+            now_s = self._clock.monotonic()
+            if now_s >= self._sample_due_s:
+                self._sample(self._protection.snapshot(), now_s)
+            with suppress(StorageError):
+                self._note_settings(self._protection.site)
+                if self._waiting or self._events or self._sampler.has_news:
+                    self._commit()
 
-    def sample(self, snapshot: Snapshot, now_s: float) -> None:
-        self._notice_clock(snapshot.time, now_s)
-        self._rounds.append(
-            [samples.row_of(snapshot.time, name, view.state) for name, view in snapshot.tanks.items()]
-        )
+    def close(self) -> None:
         with self._lock:
-            self._changes += 1
-            for name, watch in self._watches.items():
-                if name not in self._operating:
-                    view = snapshot.tanks[name]
-                    self._list(name, watch.observe(view.tank, view.state, snapshot.time, now_s))
+            with suppress(StorageError):
+                self._commit()
+            self._let_go(StorageError(say("the service is stopping")))
 
-    def set_operation_open(self, snapshot: Snapshot, tank: str, is_open: bool, now_s: float) -> None:
-        view = snapshot.tanks[tank]
-        with self._lock:
-            if is_open == (tank in self._operating):
+    def _work(self) -> None:
+        failure = None
+        while not self._stopping.wait(_TICK_S if self._ticked.is_set() else 0):
+            try:
+                self.tick()
+            except Exception as error:
+                if repr(error) != failure:
+                    log.exception("the recorder failed")
+                failure = repr(error)
+                self._report(say("the database cannot be used: {reason}", reason=failure))
+            self._ticked.set()
+        self.close()
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        if not self._lock.acquire(timeout=_PATIENCE_S):
+            raise busy()
+        try:
+            yield
+        finally:
+            self._lock.release()
+
+    def _commit(self, *last: Event, also: Callable[[Connection], None] | None = None) -> list[Record]:
+        """Write all that is waiting, and then these events."""
+        try:
+            if _inode(self._database) != self._inode:
+                raise StorageError(_REPLACED)
+            with self._database.writing() as connection:
+                taken = self._sampler.write(connection)
+                self._collect_events()
+                sealed = chain.append(connection, [*self._waiting, *last], self._used)
+                if also:
+                    also(connection)
+        except StorageError as error:
+            self._report(error.message)
+            raise
+        self._sampler.forget(taken)
+        self._waiting.clear()
+        if sealed:
+            self._used = sealed[-1].sequence
+            head_file.write(self._data_dir, Head(self._used, sealed[-1].hash))
+        self._report(None)
+        return sealed
+
+    def _collect_events(self) -> None:
+        """While the disk fails, the oldest events wait here and the newest in the queue."""
+        if len(self._waiting) < MAX_WAITING_EVENTS:
+            dropped = self._events.dropped
+            if dropped > self._dropped:
+                lost = {"count": dropped - self._dropped}
+                self._waiting.append(Event(self._clock.now(), "events_lost", None, None, lost))
+                self._dropped = dropped
+            self._waiting += self._events.drain()
+
+    def _sample(self, snapshot: Snapshot, now_s: float) -> None:
+        starting = any("starting" in view.state.flags for view in snapshot.tanks.values())
+        if starting and now_s - self._started_s < samples.PERIOD_S:
+            return
+        self._sampler.sample(snapshot, now_s)
+        late = now_s - self._sample_due_s > 1
+        self._sample_due_s = (now_s if late else self._sample_due_s) + samples.PERIOD_S
+        if any(alarm.key == _LOSS_ALARM and alarm.acknowledged for alarm in snapshot.alarms):
+            self._protection.report_storage("records", None)
+
+    def _note_settings(self, site: Site) -> None:
+        if site is not self._running:
+            revision = self.revision(site)
+            latest = self._latest(kinds=["settings_revision"])
+            if not latest or latest.body.get("revision") != revision:
+                self.seal("settings_revision", None, None, {"revision": revision})
+            self._running = site
+
+    def _keep_open(self) -> None:
+        if isinstance(database := self._opened, Database):
+            if self._clock.monotonic() >= self._sample_due_s:
+                database.check_header()
+            self._damaged = database.damage is not None
+            if not self._damaged and _inode(database) == self._inode:
                 return
-            self._operating ^= {tank}
-            self._changes += 1
-            watch = self._watches.get(tank)
-            if watch and is_open:
-                self._list(tank, watch.end((view.tank, view.state, snapshot.time)))
-            elif watch:
-                watch.observe(view.tank, view.state, snapshot.time, now_s)
+            self._fail(database.damage or StorageError(_REPLACED))
+        if self._clock.monotonic() < self._open_due_s:
+            return
+        try:
+            self._open()
+        except OSError as error:
+            reason = say("the database cannot be used: {reason}", reason=str(error))
+            self._fail(error if isinstance(error, StorageError) else StorageError(reason))
+            self._damaged |= isinstance(error, DamagedError)
+            self._open_due_s = self._clock.monotonic() + _REOPEN_S
 
-    def write(self, connection: Connection) -> int:
-        """Once the transaction is on the disk, hand the result to `forget`."""
-        with self._lock:
-            changes, baselines = (
-                self._changes,
-                {name: watch.baseline for name, watch in self._watches.items()},
-            )
-        if self.has_news:
-            samples.append(connection, self._rounds)
-            summaries.catch_up(connection)
-            bookmarks.write(connection, _BASELINES, {name: asdict(b) for name, b in baselines.items() if b})
-        return changes
+    def _open(self) -> None:
+        self._opened = database = open_database(self._data_dir, self._clock.now(), damaged=self._damaged)
+        self._inode, self._damaged = _inode(database), False
+        self._used = max(self._used, (head_file.read(self._data_dir) or ORIGIN).sequence)
+        self._kept = self._running = None
+        self.generation += 1
+        with database.reading() as connection:
+            self._sampler.resume(connection)
+        self._protection.report_storage("records", self._unacknowledged_loss())
 
-    def forget(self, changes: int) -> None:
-        self._rounds.clear()
-        self._written = changes
+    def _unacknowledged_loss(self) -> Message | None:
+        """Its alarm comes back at every start until someone has seen it."""
+        loss = self._latest(kinds=[RECOVERED])
+        seen = {"alarm": _LOSS_ALARM.kind, "subject": "records"}
+        if not loss or loss.body.get("cause") == "restored":
+            return None
+        if self._latest(kinds=["alarm_acknowledged"], where=seen, after=loss.sequence):
+            return None
+        if name := loss.body.get("set_aside"):
+            return say("the database was damaged and is set aside as {name}; run simon3m verify", name=name)
+        return say("records are missing from the database; run simon3m verify")
 
-    def _list(self, tank: str, movement: Movement | None) -> None:
-        if movement:
-            self._events.put("movement", tank, **movement.body)
+    def _latest(self, **conditions: Any) -> Record | None:
+        """A record that was tampered with is for `verify` to name, and must not stop the writing."""
+        with suppress(StorageError):
+            return next(iter(self.records(**conditions, newest_first=True, limit=1)), None)
+        return None
 
-    def _notice_clock(self, time: datetime, now_s: float) -> None:
-        if self._sampled:
-            jump_s = (time - self._sampled[0]).total_seconds() - (now_s - self._sampled[1])
-            if abs(jump_s) > _CLOCK_JUMP_S:
-                self._events.put("clock_jumped", seconds=round(jump_s))
-        self._sampled = time, now_s
+    def _fail(self, reason: StorageError) -> None:
+        self._report(reason.message)
+        self._let_go(reason)
+
+    def _let_go(self, reason: StorageError) -> None:
+        database, self._opened = self._opened, reason
+        if isinstance(database, Database):
+            database.close()
+
+    def _report(self, failure: Message | None) -> None:
+        self._protection.report_storage("database", failure)
+
+
+def _inode(database: Database) -> int:
+    """It changes if the file is deleted or replaced, after which writes to the open one would be lost."""
+    try:
+        return database.path.stat().st_ino
+    except OSError:
+        return 0

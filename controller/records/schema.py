@@ -44,7 +44,7 @@ files = Table(
     Column("content", LargeBinary, nullable=False),
 )
 
-# `round` counts the times that the farm was sampled. It is the age that no clock can falsify.
+# `round` counts the times that the depot was sampled. It is the age that no clock can falsify.
 # Time leads the index, so that one round of all the tanks rewrites one page of it.
 samples = Table(
     "samples",

@@ -1,16 +1,19 @@
 """The panel and the HTTP API: FastAPI, Jinja2 templates and ES modules, with no build step and no network.
 
-A module in `routes/` that has a `router` is picked up by itself, and so is its `navigation`:
+Each feature is a folder with its routes, models, templates, scripts and styles, beside `shell/`, which they
+share. A module that has a `router` is picked up by itself, and so is its `navigation`:
 
     router = APIRouter(tags=["Checks"])
     navigation = [NavEntry(say("Checks"), "/checks", order=60)]
 
     @router.get("/checks", include_in_schema=False)
     def checks_page(page: Page, service: RunningService) -> HTMLResponse:
-        return page("checks.html", due=service.custody.due())
+        return page("checks/due.html", due=service.custody.due())
 
     @router.post("/api/v1/tanks/{id}/dips", responses=refusals(404, 409, 503))
     def record_dip(user: Engineer, tank: KnownTank, dip: Dip, _: Translate) -> DipRecord: ...
+
+In `shell/`:
 
 - `dependencies` has `RunningService`, `KnownTank` (from `{id}`), `Translate`, `Operator`, `Engineer` and
   `body_limit`. Every route that is not a GET takes a role, and a test holds that.
@@ -21,12 +24,13 @@ A module in `routes/` that has a `router` is picked up by itself, and so is its 
 - `models` has the bases `Body` and `Answer`, the type `Time`, and `TankFigures`, a tank's state.
 - `pages` has `Page`, `NavEntry`, and `DOCUMENT_ASSETS_URL`, where a printed form finds its style.
 
-A template extends `base.html` and fills the blocks `title`, `main`, and `head` (for a style sheet or a
-`<script type="module" src="/static/NAME.js">`). It has `_`, `number(value, decimals)`, `when(time)`, `site`,
-and `segment(id)` for an id within a path. The content security policy forbids inline scripts and `style=""`.
-`static/panel.css` has the colours and a page's parts; `static/controls.css` has forms, tables and dialogs.
+A template extends `shell/base.html` and fills the blocks `title`, `main`, and `head` (for a style sheet or a
+`<script type="module" src="/static/FEATURE/NAME.js">`). It has `_`, `number(value, decimals)`, `when(time)`,
+`site`, and `segment(id)` for an id within a path. The content security policy forbids inline scripts and
+`style=""`.
+`shell/panel.css` has the colours and a page's parts; `shell/controls.css` has forms, tables and dialogs.
 
-| Module in `static/` | Exports |
+| Module in `shell/` | Exports |
 |---|---|
 | `api.js` | `api(method, path, body)`, which asks for a login when one is needed; `ApiError`; `tankPath` |
 | `actions.js` | `onClick` and `onSubmit`, which show a refusal and stop double presses; `toast` |

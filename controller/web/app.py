@@ -1,15 +1,15 @@
-"""The application: every module of routes, behind the guards."""
+"""The application: every feature's routes, behind the request filter."""
 
 from importlib import import_module
 from importlib.metadata import version
-from pkgutil import iter_modules
+from pkgutil import walk_packages
 
 from fastapi import Depends, FastAPI
 
-from controller.web import routes
-from controller.web.dependencies import Panel, viewer
-from controller.web.errors import answer_errors, refusals
-from controller.web.guards import Guards
+from controller import web
+from controller.web.shell.dependencies import Panel, viewer
+from controller.web.shell.errors import answer_errors, refusals
+from controller.web.shell.request_filter import RequestFilter
 
 _DESCRIPTION = (
     "Tank gauging and overfill protection. Reading needs no login unless the site asks for it. "
@@ -29,7 +29,7 @@ def create_app(panel: Panel) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         responses=refusals(400, 401, 403, 413, 422),
     )
-    modules = [import_module(f"{routes.__name__}.{found.name}") for found in iter_modules(routes.__path__)]
+    modules = [import_module(found.name) for found in walk_packages(web.__path__, f"{web.__name__}.")]
     for module in modules:
         if hasattr(module, "open_router"):
             app.include_router(module.open_router)
@@ -39,5 +39,5 @@ def create_app(panel: Panel) -> FastAPI:
     app.state.navigation = sorted(entries, key=lambda entry: entry.order)
     app.state.panel = panel
     answer_errors(app)
-    app.add_middleware(Guards)
+    app.add_middleware(RequestFilter)
     return app

@@ -10,7 +10,7 @@ import uvicorn
 from controller.listening import listen
 from controller.service import Service
 from controller.web.app import create_app
-from controller.web.dependencies import Panel
+from controller.web.shell.dependencies import Panel
 
 _GRACE_S = 1
 

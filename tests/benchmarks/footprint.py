@@ -15,7 +15,7 @@ def main():
             started_s = time.monotonic()
             rig.run(users=False)
             wait_until_permitted(rig)
-            permits_s = [change.at_s - started_s for change in rig.farm.switchings if change.on]
+            permits_s = [change.at_s - started_s for change in rig.depot.switchings if change.on]
             firsts_s.append(min(permits_s))
             lasts_s.append(max(permits_s))
     print(f"start, 8 tanks, worst of {STARTS}: first permit {max(firsts_s):.2f} s, all {max(lasts_s):.2f} s")

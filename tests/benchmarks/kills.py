@@ -63,5 +63,5 @@ def _open_and_close(service, site, acknowledged):
 
 if __name__ == "__main__":
     kills = int(sys.argv[1]) if sys.argv[1:] else 100
-    with tempfile.TemporaryDirectory() as folder, Rig(Path(folder)) as farm:
-        print(f"{kills} kills: {kill_repeatedly(farm, kills)} records acknowledged, none lost")
+    with tempfile.TemporaryDirectory() as folder, Rig(Path(folder)) as depot:
+        print(f"{kills} kills: {kill_repeatedly(depot, kills)} records acknowledged, none lost")

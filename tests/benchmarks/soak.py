@@ -1,6 +1,6 @@
 """A million transactions on unpaced lines, with one reply in a hundred spoilt at random.
 
-The service runs in a child process in which every reading that reaches the plant, and its tank's latest
+The service runs in a child process in which every reading that reaches protection, and its tank's latest
 `good` state, is compared with the truth. Each tank's truth is constant and its own. A line slows down after a
 fault, so there are many lines, with one tank each.
 """
@@ -12,7 +12,7 @@ from collections import Counter
 
 from config.site_loader import load_site
 from controller.process import serve
-from controller.protection.plant import Plant
+from controller.protection.site_protection import SiteProtection
 from tests.benchmarks.measuring import depot, descriptors, memory_mib
 
 LINES = 24
@@ -29,13 +29,13 @@ def truth(number):
 
 
 def checked_service(path, checked, wrong):
-    take = Plant.on_readings
+    take = SiteProtection.on_readings
 
-    def take_and_check(plant, readings):
-        take(plant, readings)
+    def take_and_check(protection, readings):
+        take(protection, readings)
         number = readings[0].device[1:]
         true = truth(int(number))
-        state = plant.recent_snapshot().tanks[number].state
+        state = protection.recent_snapshot().tanks[number].state
         found = [(name, getattr(state, name)) for name in true if state.quality == "good"]
         found += [(reading.quantity, reading.value) for reading in readings if reading.value is not None]
         true["pressure_mbar"] = (true["level_mm"] - 60) * true["density_kg_m3"] * 9.81 / 1e5
@@ -43,7 +43,7 @@ def checked_service(path, checked, wrong):
             checked.value += len(found)
             wrong.value += sum(abs(value - true[name]) > 0.01 for name, value in found)
 
-    Plant.on_readings = take_and_check
+    SiteProtection.on_readings = take_and_check
     serve(load_site(path))
 
 
@@ -55,7 +55,7 @@ def main(transactions=1_000_000):
         for name in rig.site.tanks:
             values = truth(int(name))
             rig.set(name, water_mm=values.pop("water_level_mm"), **values)
-        rig.farm.break_at_random(FAULT_CHANCE, seed=1)
+        rig.depot.break_at_random(FAULT_CHANCE, seed=1)
         service = processes.Process(target=checked_service, args=(rig.path, checked, wrong))
         service.start()
         try:
@@ -71,7 +71,7 @@ def main(transactions=1_000_000):
         finally:
             service.terminate()
             service.join()
-        faults = sum((device.faults.struck for device in rig.farm.devices.values()), Counter())
+        faults = sum((device.faults.struck for device in rig.depot.devices.values()), Counter())
     print(f"{faults.total()} faults, {len(faults)} kinds; {wrong.value} wrong of {checked.value} values")
 
 

@@ -25,11 +25,11 @@ def measure(name, rig, service, tanks):
         wait_for(lambda tank=tank: rig.permit(tank))
         time.sleep(chance.random() / 2)
         rig.set(tank, level_mm=OVER_MM)
-        crossed_s = rig.farm.crossings[-1].at_s
+        crossed_s = rig.depot.crossings[-1].at_s
         wait_for(lambda tank=tank: not rig.permit(tank))
         output = rig.site.tanks[tank].settings.pump_permit
         drop = [
-            s for s in list(rig.farm.switchings) if (s.device, s.channel) == (output.device, output.channel)
+            s for s in list(rig.depot.switchings) if (s.device, s.channel) == (output.device, output.channel)
         ][-1]
         assert drop.cause == "master", f"{drop}\n{service.output[-3000:]}"
         delays_s.append(drop.at_s - crossed_s)

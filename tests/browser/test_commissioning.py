@@ -55,11 +55,11 @@ def test_commissioning_a_tank(make_rig, open_page):
     expect(page.locator(".differences")).to_contain_text("<b>ДТ</b>")
     assert rig.path.read_text() == before
 
-    switchings = len(rig.farm.switchings)
+    switchings = len(rig.depot.switchings)
     press(page, "Apply")
     expect(page.locator("#toasts")).to_have_text("The settings are saved and in force")
     service.wait_tank("1", product="<b>ДТ</b>", level_mm=1012, volume_m3=pytest.approx(12.144, abs=0.01))
-    assert (len(rig.farm.switchings), rig.permit("1")) == (switchings, True)
+    assert (len(rig.depot.switchings), rig.permit("1")) == (switchings, True)
     assert rig.path.read_text().startswith("# Kept by hand\n")
     assert str(load_site(rig.path).tanks["1"].settings.table_expires) == "2099-12-31"
 

@@ -1,4 +1,4 @@
-"""An operator's day, in Chromium, against the real service and the simulated farm."""
+"""An operator's day, in Chromium, against the real service and the simulated depot."""
 
 import re
 

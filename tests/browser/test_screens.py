@@ -26,7 +26,7 @@ def in_trouble(web):
     tanks["1"].level_mm = 2400
     tanks["2"].says = {"pressure_mbar": None}
     tanks["3"].says = {"density_kg_m3": None}
-    web.bench.plant.isolate("4", "Петров", "зачистка")
+    web.bench.protection.isolate("4", "Петров", "зачистка")
     web.run(20)
     return web
 

@@ -4,14 +4,14 @@ from contextlib import ExitStack, closing
 
 import pytest
 
+from config.device import Device, DeviceSettings
+from config.line import LineSettings
 from config.profile import Profile, shipped_profiles
-from config.site import Device
-from config.site_file import DeviceSettings, LineSettings
 from drivers.line import Line
 from tests.drivers.wire import FarEnd
 
 
-class Recorder:
+class KeepingListener:
     """A listener that keeps all that it is told, and wants `outputs` of every module."""
 
     def __init__(self, outputs):
@@ -41,7 +41,7 @@ def far_end():
 
 @pytest.fixture
 def start_line(far_end):
-    """A running line and its `Recorder`. The profiles, by name or as tables, are at addresses 1, 2, …"""
+    """A running line and its listener. The profiles, by name or as tables, are at addresses 1, 2, …"""
 
     def device(address, profile):
         if isinstance(profile, str):
@@ -50,7 +50,7 @@ def start_line(far_end):
         return Device(settings, Profile.model_validate({"title": "Test"} | profile))
 
     def start(*profiles, outputs=None, **settings):
-        heard = Recorder(outputs or {})
+        heard = KeepingListener(outputs or {})
         settings = LineSettings(**{"id": "a", "port": far_end.port, "scan_period_ms": 0} | settings)
         line = Line(settings, [device(*entry) for entry in enumerate(profiles, 1)], heard)
         line.start()

@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from config.site_file import LineSettings
+from config.line import LineSettings
 from drivers.framing import Frame, TcpFraming
 from drivers.master import ExceptionReplyError, Master, NoReplyError
 from drivers.port import Port, PortError

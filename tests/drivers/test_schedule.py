@@ -6,11 +6,11 @@ from itertools import pairwise
 import pytest
 
 from config.site_loader import load_site
-from drivers import module_setup, relay, sensor, station
+from drivers import module_setup, polled, relay, sensor
 from drivers.master import NoReplyError
 from drivers.requests import Function
 from drivers.schedule import Schedule
-from tests.drivers.conftest import Recorder
+from tests.drivers.conftest import KeepingListener
 from tests.support.sites import write_site
 
 
@@ -33,11 +33,11 @@ class PaperLine:
         return (3 if request.function is Function.READ_HOLDING else 0,) * request.count
 
     def build(self):
-        self._stations = [station.Station(device, self) for device in self._site.devices.values()]
-        module = relay.RelayModule(self._stations[0], Recorder({}))
+        self._polled_devices = [polled.PolledDevice(device, self) for device in self._site.devices.values()]
+        module = relay.RelayModule(self._polled_devices[0], KeepingListener({}))
         module.wanted = {0: False}
         period_s = self._site.lines["a"].scan_period_ms / 1000
-        sensors = [sensor.Sensor(each, period_s, Recorder({})) for each in self._stations]
+        sensors = [sensor.Sensor(each, period_s, KeepingListener({})) for each in self._polled_devices]
         self._jobs = [module, *(block for each in sensors for block in each.blocks)]
         self._schedule = Schedule(0.2)
 
@@ -45,7 +45,7 @@ class PaperLine:
         until_s = self.now_s + duration_s
         while self.now_s < until_s:
             claims = [job.claim() for job in self._jobs]
-            last_miss_s = max(each.misses.last_s for each in self._stations)
+            last_miss_s = max(each.misses.last_s for each in self._polled_devices)
             if (place := self._schedule.choose(claims, self.now_s, last_miss_s)) is None:
                 self.now_s = min(claim.due_s for claim in claims)
             else:
@@ -63,7 +63,7 @@ class PaperLine:
 def paper_line(tmp_path, monkeypatch):
     def build(period_ms, tanks=8, dead=()):
         line = PaperLine(load_site(write_site(tmp_path, tanks=tanks, line={"scan_period_ms": period_ms})))
-        for module in (module_setup, relay, sensor, station):
+        for module in (module_setup, relay, sensor, polled):
             monkeypatch.setattr(module, "monotonic", lambda: line.now_s)
         line.dead = set(dead)
         line.build()

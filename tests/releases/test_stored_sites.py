@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from config.site_loader import load_site
-from simulator.farm import Farm
+from simulator.depot import SimulatedDepot
 from simulator.player import Player
 from tests.support.running import Service, command
 
@@ -16,10 +16,10 @@ RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/site.tom
 @pytest.mark.parametrize("kept", RELEASES, ids=lambda path: path.name)
 def test_a_stored_site_runs_with_its_records_users_and_trips(kept, tmp_path):
     path = shutil.copytree(kept, tmp_path / "site") / "site.toml"
-    farm = Farm(load_site(path), lively=False)
-    for tank in farm.tanks.values():
+    depot = SimulatedDepot(load_site(path), lively=False)
+    for tank in depot.tanks.values():
         tank.level_mm = 1000
-    with Player(farm), Service("run", path) as service:
+    with Player(depot), Service("run", path) as service:
         assert service.wait_tank("2", quality="good")["tripped"]
         assert service.tank("3")["isolation"]["reason"] == "зачистка"
         assert not [kind for _, kind in service.alarms() if kind == "storage"]

@@ -2,7 +2,7 @@ import pytest
 
 from config.site_loader import load_site
 from simulator.demo import Controls, OccupiedError, stocked, write_demo_site
-from simulator.farm import Farm
+from simulator.depot import SimulatedDepot
 from simulator.player import Player
 from tests.support.sites import write_site
 
@@ -23,46 +23,46 @@ def test_the_demo_site_is_sound_but_for_its_placeholder_maps(site):
 @pytest.mark.parametrize("emptied", [False, True])
 def test_a_tanker_brings_any_tank_to_its_trip_within_a_minute_and_a_half(site, emptied):
     now_s = 0.0
-    farm = Farm(site, clock=lambda: now_s)
-    controls = Controls(farm)
-    with stocked(farm):
+    depot = SimulatedDepot(site, clock=lambda: now_s)
+    controls = Controls(depot)
+    with stocked(depot):
         assert [controls.flow(name) for name in site.tanks] == ["tanker", "none", "none", "none"]
         for name in site.tanks if emptied else ():
             controls.set_flow(name, "draw")
         now_s += 300
-        farm.devices["relays"].write_coils(1, [True] * 4)
+        depot.devices["relays"].write_coils(1, [True] * 4)
         for name in site.tanks:
             controls.set_flow(name, "tanker")
         now_s += 90
     for name, tank in site.tanks.items():
-        assert farm.tanks[name].level_mm > tank.settings.trip_level_mm
+        assert depot.tanks[name].level_mm > tank.settings.trip_level_mm
 
 
 def test_a_broken_sensor_is_the_pressure_sensor_gone_silent(site):
-    farm = Farm(site)
-    controls = Controls(farm)
+    depot = SimulatedDepot(site)
+    controls = Controls(depot)
     controls.set_sensor_broken("2", True)
-    assert farm.devices["p2"].troubles == ["dead"]
+    assert depot.devices["p2"].troubles == ["dead"]
     assert [controls.sensor_broken(name) for name in "12"] == [False, True]
     controls.set_sensor_broken("2", False)
     assert not controls.sensor_broken("2")
 
 
 def test_a_second_demo_keeps_the_settings_and_the_levels_of_the_first(site):
-    with stocked(first := Farm(site)):
+    with stocked(first := SimulatedDepot(site)):
         first.tanks["2"].level_mm = 777
     site.path.write_text(site.text.replace("ТС-1", "РТ"), encoding="utf-8")
     again = load_site(write_demo_site(site.path.parent, "127.0.0.1:9"))
     assert (again.tanks["3"].settings.product, again.settings.panel.listen) == ("РТ", "127.0.0.1:9")
-    with stocked(second := Farm(again)):
+    with stocked(second := SimulatedDepot(again)):
         assert second.tanks["2"].level_mm == 777
 
 
 @pytest.mark.parametrize("damage", ["", "[]", '{"2": [1]}', '{"2": null}'])
 def test_a_damaged_memory_of_the_levels_gives_the_usual_start(site, damage):
     site.resolve("farm.json").write_text(damage)
-    with stocked(farm := Farm(site)):
-        assert farm.tanks["2"].level_mm == 1720
+    with stocked(depot := SimulatedDepot(site)):
+        assert depot.tanks["2"].level_mm == 1720
 
 
 def test_a_real_sites_folder_is_refused_untouched(tmp_path):
@@ -74,5 +74,5 @@ def test_a_real_sites_folder_is_refused_untouched(tmp_path):
 
 
 def test_a_running_demos_folder_is_refused(site):
-    with Player(Farm(site)), pytest.raises(OccupiedError, match="in use"):
+    with Player(SimulatedDepot(site)), pytest.raises(OccupiedError, match="in use"):
         write_demo_site(site.path.parent, "127.0.0.1:0")

@@ -3,9 +3,9 @@ import socket
 
 import pytest
 
-from config.site_file import LineSettings
+from config.line import LineSettings
 from config.site_loader import load_site
-from simulator.farm import Farm
+from simulator.depot import SimulatedDepot
 from simulator.player import Player
 from simulator.ports import can_link
 from simulator.stand_in import StandIn, obstacle
@@ -24,7 +24,7 @@ def test_a_link_replaces_nothing_but_a_dead_simulators_link(tmp_path):
 def test_a_playing_simulators_link_is_kept_and_one_older_than_its_terminal_is_not(rig):
     port = rig.path.with_name("port-a")
     assert not can_link(port)
-    with pytest.raises(FileExistsError, match="port-a"), Player(Farm(rig.site)):
+    with pytest.raises(FileExistsError, match="port-a"), Player(SimulatedDepot(rig.site)):
         pass
     os.utime(port, (0, 0), follow_symlinks=False)
     assert can_link(port)
@@ -51,7 +51,7 @@ def test_the_copy_stands_alone_and_leaves_the_site_as_it_was(tmp_path):
 
     site = load_site(write_site(tmp_path, tanks=2, lines=2, site={"data_dir": "/var/lib/simon3m"}, edit=edit))
     stand_in = StandIn(site)
-    with Player(Farm(site), ports=stand_in.ports) as player:
+    with Player(SimulatedDepot(site), ports=stand_in.ports) as player:
         stand_in.write(player.ports)
         copy = load_site(stand_in.path)
         assert os.path.realpath(copy.lines["a"].port).startswith("/dev/pts/")

@@ -4,13 +4,13 @@ import pytest
 from fluids.geometry import TANK
 
 from simulator.shapes import Shape, box, horizontal_cylinder, vertical_cylinder
-from simulator.tank import Flow, Tank
+from simulator.tank import Flow, SimulatedTank
 
 
 def tank(**truth):
     """10 litres to the millimetre, with the sensor at 100 mm and g = 10."""
     start = {"level_mm": 1000, "density_kg_m3": 800} | truth
-    return Tank(box(5000, 2000, 3000), gravity_m_s2=10, sensor_height_mm=100, **start)
+    return SimulatedTank(box(5000, 2000, 3000), gravity_m_s2=10, sensor_height_mm=100, **start)
 
 
 @pytest.mark.parametrize("level_mm", [10, 370, 1380, 2750, 2760])

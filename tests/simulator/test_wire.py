@@ -1,4 +1,4 @@
-"""The farm as a master meets it: literal bytes on the pseudo-terminal or the gateway's socket."""
+"""The depot as a master meets it: literal bytes on the pseudo-terminal or the gateway's socket."""
 
 import math
 import os
@@ -183,7 +183,7 @@ def test_the_watchdog_drops_the_permit_on_a_silent_line(rig, master):
     master.ask("c8 05 0001 ff00")
     master.ask("c8 06 0008 0001")
     wait_for(lambda: not rig.permit("1"))
-    assert [(s.channel, s.on, s.cause) for s in rig.farm.switchings] == [
+    assert [(s.channel, s.on, s.cause) for s in rig.depot.switchings] == [
         (1, True, "master"),
         (1, False, "watchdog"),
     ]
@@ -191,7 +191,7 @@ def test_the_watchdog_drops_the_permit_on_a_silent_line(rig, master):
 
 def test_random_faults_repeat_with_their_seed(rig, master):
     def replies(seed):
-        rig.farm.break_at_random(0.5, seed, [Fault.NAN, Fault.EXCEPTION])
+        rig.depot.break_at_random(0.5, seed, [Fault.NAN, Fault.EXCEPTION])
         return [master.ask(DENSITY) for _ in range(60)]
 
     first = replies(1)

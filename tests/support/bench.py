@@ -1,4 +1,4 @@
-"""A real `Plant` on a manual clock, fed with readings directly: for tests that need hours to pass in no time.
+"""Real protection on a manual clock, fed with readings directly: for tests in which hours pass.
 
     bench = Bench(tmp_path, tanks=2, low_level_mm=300)
     bench.tanks["1"].level_mm = 2400
@@ -14,7 +14,7 @@ import tomlkit
 
 from config.site_loader import load_site
 from controller.events import EventQueue
-from controller.protection.plant import Plant
+from controller.protection.site_protection import SiteProtection
 from drivers.readings import Reading, RelayReport
 from tests.support.clock import ManualClock
 
@@ -121,7 +121,9 @@ class Bench:
         self.restart()
 
     def restart(self):
-        self.plant = Plant(self.site, self.events, self.clock, dict(self.latches), self.latches.update)
+        self.protection = SiteProtection(
+            self.site, self.events, self.clock, dict(self.latches), self.latches.update
+        )
         self._last_reply_s = None
 
     def scan(self):
@@ -130,17 +132,17 @@ class Bench:
         self._report("v", {"pressure_mbar": self.vapour_mbar})
         for name, truth in self.tanks.items():
             self._report(f"b{name}", truth.values(self.vapour_mbar))
-        commanded = tuple(self.plant.wanted("r").get(channel, False) for channel in range(64))
+        commanded = tuple(self.protection.wanted("r").get(channel, False) for channel in range(64))
         if self.module_answers and not self.line_cut:
             found = tuple(self.stuck_relays.get(channel, state) for channel, state in enumerate(commanded))
-            self.plant.on_relay(
+            self.protection.on_relay(
                 RelayReport("r", now_s, commanded, found, (self.pump_running,), self.setup_holds)
             )
         else:
-            self.plant.on_relay(RelayReport("r", now_s, commanded, None, None, False))
+            self.protection.on_relay(RelayReport("r", now_s, commanded, None, None, False))
         if not self.line_cut:
             self._last_reply_s = now_s
-        self.plant.on_turn("a", self.line_cut, self._last_reply_s)
+        self.protection.on_turn("a", self.line_cut, self._last_reply_s)
 
     def run(self, seconds, step_s=SCAN_S, rise_mm_s=None):
         """Scan every `step_s`, raising the levels of the tanks in the mapping `rise_mm_s`."""
@@ -151,18 +153,18 @@ class Bench:
             self.scan()
 
     def view(self, tank="1"):
-        return self.plant.snapshot().tanks[tank]
+        return self.protection.snapshot().tanks[tank]
 
     def relay(self, use, tank="1"):
         """How the line is told to set a tank's `horn` or `pump_permit`."""
         output = getattr(self.site.tanks[tank].settings, use)
-        return self.plant.wanted(output.device)[output.channel]
+        return self.protection.wanted(output.device)[output.channel]
 
     def active_alarms(self):
-        return {alarm.key.id for alarm in self.plant.snapshot().alarms if alarm.active}
+        return {alarm.key.id for alarm in self.protection.snapshot().alarms if alarm.active}
 
     def _report(self, device, values):
         now_s = self.clock.monotonic()
-        self.plant.on_readings(
+        self.protection.on_readings(
             [Reading(device, name, now_s, None if self.line_cut else value) for name, value in values.items()]
         )

@@ -1,6 +1,6 @@
-"""A site on disk, a simulated farm on its lines, and the real `simon3m run` beside them.
+"""A site on disk, a simulated depot on its lines, and the real `simon3m run` beside them.
 
-    def test_the_pump_stops(rig):                      # one tank, "1"; the farm is already playing
+    def test_the_pump_stops(rig):                      # one tank, "1"; the depot is already playing
         service = rig.run()                            # returns once the panel answers
         wait_for(lambda: rig.permit("1"))              # the relay's real contact
         rig.set("1", level_mm=2900)
@@ -13,15 +13,15 @@
 Both fixtures stop everything at the end. Outside pytest: `with Rig(folder, tanks=8) as rig:`.
 `tests.support.sites` gives the site's ids and numbers: at the start each tank holds 1000 mm = 10 m³ = 8.4 t.
 
-The farm, which has no noise and answers at once unless asked:
+The depot, which has no noise and answers at once unless asked:
     rig.set("1", level_mm=, density_kg_m3=, temperature_c=, water_mm=, vapour_mbar=, bypassed=)
     rig.fill("1", mm_s=50)    rig.draw("1", mm_s=50)    rig.rest("1")    rig.tank("1").level_mm
     rig.inject("p1", "dead")  rig.inject("p1", "bad-crc", requests=3)    (see `simulator.faults.Fault`)
     rig.lie("p1", pressure_mbar=-20)    rig.freeze("p1")    rig.stick("ra", channel=1, on=True)
     rig.restart_module("ra")    rig.mend("p1")    rig.mend()    rig.unplug("a")    rig.plug("a")
     rig.permit("1")    rig.horn("1")    rig.relays("ra").armed    rig.device("p1").faults.struck
-    rig.farm.break_at_random(0.05, seed=1)    rig.farm.speed = 60
-    rig.farm.crossings    rig.farm.switchings    rig.traffic("a")    (see `simulator.trace`)
+    rig.depot.break_at_random(0.05, seed=1)    rig.depot.speed = 60
+    rig.depot.crossings    rig.depot.switchings    rig.traffic("a")    (see `simulator.trace`)
     rig.path (the site file)    rig.site (loaded)    rig.command("verify", rig.path)
 
 The service (`tests.support.running.Service`):
@@ -38,7 +38,7 @@ import pytest
 
 from config.site_loader import load_site
 from controller.access.users import add_user, read_users
-from simulator.farm import Farm
+from simulator.depot import SimulatedDepot
 from simulator.faults import Fault
 from simulator.player import Player
 from simulator.tank import Flow
@@ -52,14 +52,14 @@ class Rig:
     def __init__(self, folder, *, paced=False, lively=False, **site):
         self.path = write_site(folder, **site)
         self.site = load_site(self.path)
-        self.farm = Farm(self.site, lively=lively)
-        self.player = Player(self.farm, paced=paced)
+        self.depot = SimulatedDepot(self.site, lively=lively)
+        self.player = Player(self.depot, paced=paced)
         self.plug, self.unplug = self.player.plug, self.player.unplug
         self.command = command
         self._exits = ExitStack()
-        for name, tank in self.farm.tanks.items():
+        for name, tank in self.depot.tanks.items():
             self.set(name, level_mm=min(1000, tank.level_mm))
-        self.farm.crossings.clear()
+        self.depot.crossings.clear()
 
     def __enter__(self):
         self._exits.enter_context(self.player)
@@ -83,31 +83,31 @@ class Rig:
         return self._exits.enter_context(Service("run", self.path, **options))
 
     def tank(self, name):
-        self.farm.catch_up()
-        return self.farm.tanks[name]
+        self.depot.catch_up()
+        return self.depot.tanks[name]
 
     def device(self, name):
-        return self.farm.devices[name]
+        return self.depot.devices[name]
 
     def relays(self, name):
-        self.farm.catch_up()
+        self.depot.catch_up()
         return self.device(name).relays
 
     def traffic(self, line="a"):
         return self.player.wires[line].traffic
 
     def permit(self, tank):
-        return self.farm.energised(self.site.tanks[tank].settings.pump_permit)
+        return self.depot.energised(self.site.tanks[tank].settings.pump_permit)
 
     def horn(self, tank):
-        return self.farm.energised(self.site.tanks[tank].settings.horn)
+        return self.depot.energised(self.site.tanks[tank].settings.horn)
 
     def set(self, tank, **truth):
-        with self.farm.held():
+        with self.depot.held():
             for name, value in truth.items():
-                assert hasattr(self.farm.tanks[tank], name), name
-                setattr(self.farm.tanks[tank], name, value)
-            self.farm.catch_up()
+                assert hasattr(self.depot.tanks[tank], name), name
+                setattr(self.depot.tanks[tank], name, value)
+            self.depot.catch_up()
 
     def fill(self, tank, mm_s):
         """A tanker that never runs dry. It pumps while the permit is on."""
@@ -120,35 +120,35 @@ class Rig:
         self.set(tank, tanker=None, draw=None)
 
     def inject(self, device, fault, requests=None):
-        with self.farm.held():
+        with self.depot.held():
             self.device(device).faults.inject(Fault(fault), requests)
 
     def lie(self, device, **values):
-        with self.farm.held():
+        with self.depot.held():
             for quantity, value in values.items():
                 self.device(device).sensors[quantity].lie = value
 
     def freeze(self, device):
-        with self.farm.held():
+        with self.depot.held():
             self.device(device).freeze()
 
     def stick(self, device, channel, on):
-        with self.farm.held():
+        with self.depot.held():
             self.device(device).relays.stick(channel, on)
 
     def restart_module(self, device, forget_settings=False):
-        with self.farm.held():
+        with self.depot.held():
             self.device(device).relays.restart()
             if forget_settings:
                 self.device(device).relays.forget_settings()
 
     def mend(self, *devices):
-        with self.farm.held():
-            for name in devices or self.farm.devices:
+        with self.depot.held():
+            for name in devices or self.depot.devices:
                 self.device(name).mend()
 
     def _flow(self, tank, mm_s):
-        shape = self.farm.tanks[tank].shape
+        shape = self.depot.tanks[tank].shape
         return Flow(rate_m3_h=mm_s * 3600 * shape.full_m3 / shape.height_mm)
 
 

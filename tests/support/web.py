@@ -2,7 +2,7 @@
 
     def test_a_trip(web):                               # or make_web(tanks=2, panel={...}, low_level_mm=300)
         web.bench.tanks["1"].level_mm = 2400
-        web.run(1)                                      # scans, and lets the journal catch up
+        web.run(1)                                      # scans, and lets the recorder catch up
         assert web.get("/api/v1/tanks/1")["pump_permit"] is False
         assert web.post("/api/v1/tanks/1/pump-reset", role="operator").status_code == 409
 
@@ -19,7 +19,7 @@ from config.site_loader import load_site
 from controller.access.users import add_user
 from controller.custody import Custody
 from controller.hosts import Hosts
-from controller.records.journal import Journal
+from controller.records.recorder import Recorder
 from controller.service import Service
 from controller.web.server import WebServer
 from tests.support.bench import Bench, site_document, write_site
@@ -42,17 +42,24 @@ class Web:
         self._simulation, self._line_statuses = simulation, line_statuses
 
     def __enter__(self):
-        plant, events, clock = self.bench.plant, self.bench.events, self.bench.clock
+        protection, events, clock = self.bench.protection, self.bench.events, self.bench.clock
         for role in ROLES:
-            add_user(plant.site.data_dir, role, role, PASSWORD)
+            add_user(protection.site.data_dir, role, role, PASSWORD)
         with ExitStack() as parts:
-            self.journal = Journal(plant, events, clock)
-            parts.callback(self.journal.close)
+            self.recorder = Recorder(protection, events, clock)
+            parts.callback(self.recorder.close)
             self.run(1)
-            custody = parts.enter_context(Custody(plant, self.journal, clock))
-            hosts = Hosts(plant, self.journal, clock)
+            custody = parts.enter_context(Custody(protection, self.recorder, clock))
+            hosts = Hosts(protection, self.recorder, clock)
             self.service = Service(
-                clock, events, plant, self._line_statuses, self.journal, custody, hosts, self._simulation
+                clock,
+                events,
+                protection,
+                self._line_statuses,
+                self.recorder,
+                custody,
+                hosts,
+                self._simulation,
             )
             self.url = parts.enter_context(WebServer(self.service)).url
             self.http = parts.enter_context(
@@ -73,7 +80,7 @@ class Web:
 
     def run(self, seconds, **options):
         self.bench.run(seconds, **options)
-        self.journal.tick()
+        self.recorder.tick()
 
     def log_in(self, name, password=PASSWORD):
         return self.http.post("/api/v1/session", json={"name": name, "password": password})

@@ -1,4 +1,4 @@
-"""Every fault of a line, between the simulated farm and the real service."""
+"""Every fault of a line, between the simulated depot and the real service."""
 
 import pytest
 
@@ -65,8 +65,8 @@ def test_faults_at_random_never_give_a_wrong_value(make_rig):
     watch(service, all_good)
     for wire, late_s in zip(rig.player.wires.values(), (0.05, 0.35, 0.5, 0.9), strict=True):
         wire.late_s = late_s
-    rig.farm.break_at_random(0.2, seed=1, kinds=[*Fault, *[Fault.LATE] * 5])
-    watch(service, lambda _: sum(device.faults.struck.total() for device in rig.farm.devices.values()) > 60)
+    rig.depot.break_at_random(0.2, seed=1, kinds=[*Fault, *[Fault.LATE] * 5])
+    watch(service, lambda _: sum(device.faults.struck.total() for device in rig.depot.devices.values()) > 60)
     rig.mend()
     watch(service, all_good)
 

@@ -8,7 +8,7 @@ RESET = "/api/v1/tanks/1/pump-reset"
 
 
 def permit_drops(rig):
-    return [change.cause for change in rig.farm.switchings if change.channel == 1 and not change.on]
+    return [change.cause for change in rig.depot.switchings if change.channel == 1 and not change.on]
 
 
 def test_a_fill_sounds_the_horn_and_trips_and_the_trip_outlives_a_kill(rig):
@@ -37,8 +37,8 @@ def test_the_drop_is_the_next_frame_after_the_reading(make_rig):
     wait_for(lambda: rig.permit("1"))
     rig.set("1", level_mm=2900)
     wait_for(lambda: not rig.permit("1"))
-    crossed_s = rig.farm.crossings[-1].at_s
-    with rig.farm.held():
+    crossed_s = rig.depot.crossings[-1].at_s
+    with rig.depot.held():
         requests = [f.data for f in list(rig.traffic().frames) if f.from_master and f.start_s > crossed_s]
     first_write = next(place for place, data in enumerate(requests) if data[:2] in (b"\xc8\x05", b"\xc8\x0f"))
     addresses = [data[0] for data in requests[:first_write]]
@@ -99,4 +99,4 @@ def test_a_start_that_cannot_listen_switches_nothing(make_rig):
         rig = make_rig(panel={"listen": f"127.0.0.1:{taken.getsockname()[1]}"})
         result = rig.command("run", rig.path)
     assert (result.returncode, "change panel.listen" in result.stderr) == (1, True)
-    assert not rig.farm.switchings
+    assert not rig.depot.switchings

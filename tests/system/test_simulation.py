@@ -98,7 +98,7 @@ def test_sigterm_drops_the_outputs_and_exits_cleanly(rig):
     service = rig.run(users=False)
     wait_for(lambda: rig.permit("1"))
     assert service.terminate() == 0
-    dropped = rig.farm.switchings[-1]
+    dropped = rig.depot.switchings[-1]
     assert (dropped.channel, dropped.on, dropped.cause) == (1, False, "master")
     assert "Traceback" not in service.output
     service.start()

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from calc.message import say
 from controller.custody.checks import BASE_HEIGHT_LIMIT_PCT, BaseHeightCheck, TableCheck, TapeCheck
-from controller.custody.forms.press import Press, remarks_section
+from controller.custody.forms.letterhead import Letterhead, remarks_section
 from controller.custody.ledger import Check, Entry
 from controller.custody.wording import remarks
 from controller.documents.model import Document, Fields, Notes, Number, Paragraph, Signatures, Table
@@ -12,21 +12,21 @@ from controller.documents.model import Document, Fields, Notes, Number, Paragrap
 _BLANK = "_" * 24
 
 
-def check_act(press: Press, entry: Entry[Check]) -> Document:
+def check_act(letterhead: Letterhead, entry: Entry[Check]) -> Document:
     match entry.body:
         case TapeCheck() as check:
-            return _tape_act(press, entry, check)
+            return _tape_act(letterhead, entry, check)
         case BaseHeightCheck() as check:
-            return _base_height_act(press, entry, check)
+            return _base_height_act(letterhead, entry, check)
         case TableCheck() as check:
-            return _table_note(press, entry, check)
+            return _table_note(letterhead, entry, check)
 
 
-def _tape_act(press: Press, entry: Entry[Check], check: TapeCheck) -> Document:
+def _tape_act(letterhead: Letterhead, entry: Entry[Check], check: TapeCheck) -> Document:
     gauging = check.gauging
     subject = (
         (say("Tank and product"), f"{gauging.tank} · {gauging.product}"),
-        (say("Time of measurement"), press.local(gauging.time)),
+        (say("Time of measurement"), letterhead.local(gauging.time)),
         (say("Tape of accuracy class 2, No."), None),
     )
     headings = (
@@ -46,7 +46,7 @@ def _tape_act(press: Press, entry: Entry[Check], check: TapeCheck) -> Document:
         if check.passed
         else say("the level is outside the tolerance; find the cause and check again")
     )
-    return press.document(
+    return letterhead.document(
         say("Act of a level check against a tape No. {number}", number=entry.id),
         [
             Fields(subject),
@@ -62,7 +62,7 @@ def _tape_act(press: Press, entry: Entry[Check], check: TapeCheck) -> Document:
     )
 
 
-def _base_height_act(press: Press, entry: Entry[Check], check: BaseHeightCheck) -> Document:
+def _base_height_act(letterhead: Letterhead, entry: Entry[Check], check: BaseHeightCheck) -> Document:
     """ГОСТ 8.346, annex М, with amendment 1."""
     gauging, commission = check.gauging, check.commission
     air_c = commission.air_temperature_c
@@ -71,7 +71,7 @@ def _base_height_act(press: Press, entry: Entry[Check], check: BaseHeightCheck) 
         "{members}, measured the base height of tank No. {tank}, of type {tank_type}, by ГОСТ 8.346 at an "
         "air temperature of {air} °C. The results are in the table.",
         order=commission.order or _BLANK,
-        owner=press.site.settings.site.name,
+        owner=letterhead.site.settings.site.name,
         chair=commission.chair or _BLANK,
         members=", ".join(commission.members) or _BLANK,
         tank=gauging.tank,
@@ -104,10 +104,10 @@ def _base_height_act(press: Press, entry: Entry[Check], check: BaseHeightCheck) 
             say("Empty the tank and measure again; if the change stays, remove its cause (9.1.14.3).")
         )
     members = [(say("Member of the commission"), name) for name in commission.members or (None, None)]
-    document = press.document(
+    document = letterhead.document(
         say("Act of measurement of the tank's base height No. {number}", number=entry.id),
         [
-            Fields([(say("Date of the act"), press.local(entry.record.time).date())]),
+            Fields([(say("Date of the act"), letterhead.local(entry.record.time).date())]),
             Paragraph(preamble),
             Table(
                 headings, [(Number(check.mean_mm, 1), Number(check.certified_mm, 1), level)], numbered=True
@@ -125,12 +125,12 @@ def _base_height_act(press: Press, entry: Entry[Check], check: BaseHeightCheck) 
     return replace(document, approver=say("Head of the enterprise that owns the tank"))
 
 
-def _table_note(press: Press, entry: Entry[Check], check: TableCheck) -> Document:
+def _table_note(letterhead: Letterhead, entry: Entry[Check], check: TableCheck) -> Document:
     rows = (
         (say("Tank"), entry.record.tank),
-        (say("Noted on"), press.local(entry.record.time)),
+        (say("Noted on"), letterhead.local(entry.record.time)),
         (say("The table is valid through"), check.expires),
         (say("Conclusion"), say("the table was in date") if check.passed else say("the table had expired")),
     )
     title = say("Note of the calibration table's validity No. {number}", number=entry.id)
-    return press.document(title, [Fields(rows)], subtitle=None, record=entry.record)
+    return letterhead.document(title, [Fields(rows)], subtitle=None, record=entry.record)

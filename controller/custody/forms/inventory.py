@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from calc.message import Message, say
-from controller.custody.forms.press import Press, remarks_section
+from controller.custody.forms.letterhead import Letterhead, remarks_section
 from controller.custody.gauging import Gauging
 from controller.custody.inventories import Inventory, ProductStock
 from controller.custody.ledger import Entry
@@ -27,17 +27,17 @@ _HEADINGS = (
 )
 
 
-def inventory_act(press: Press, entry: Entry[Inventory]) -> Document:
+def inventory_act(letterhead: Letterhead, entry: Entry[Inventory]) -> Document:
     inventory, record = entry.body, entry.record
-    occasion: list[tuple[Text, Cell]] = [(say("Time of measurement"), press.local(record.time))]
+    occasion: list[tuple[Text, Cell]] = [(say("Time of measurement"), letterhead.local(record.time))]
     if inventory.shift_end:
-        occasion.append((say("End of the shift"), press.local(inventory.shift_end)))
+        occasion.append((say("End of the shift"), letterhead.local(inventory.shift_end)))
     else:
         occasion.append((say("Recorded by"), record.who))
     notes = [_remark(tank) for tank in inventory.tanks if tank.flags or tank.cautions]
     if any(tank.quality == "estimated" for tank in inventory.tanks):
         notes.append(ESTIMATE_NOTE)
-    document = press.document(
+    document = letterhead.document(
         say("Act of inventory of products No. {number}", number=entry.id),
         [
             Fields(occasion),

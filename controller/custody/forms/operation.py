@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from calc.message import Message, say
 from calc.rounding import round_half_up
-from controller.custody.forms.press import Press, remarks_section
+from controller.custody.forms.letterhead import Letterhead, remarks_section
 from controller.custody.gauging import Gauging
 from controller.custody.ledger import Operation
 from controller.custody.operations import Closing
@@ -33,7 +33,7 @@ _STEPS: tuple[tuple[Message, str, Callable[[Gauging], Number]], ...] = (
 )
 
 
-def operation_act(press: Press, operation: Operation) -> Document:
+def operation_act(letterhead: Letterhead, operation: Operation) -> Document:
     opening, closing, latest = operation.opening, operation.closing, operation.latest
     before, waybill = latest.before, latest.waybill
     gaugings = [before, closing.body.after] if closing else [before]
@@ -53,7 +53,7 @@ def operation_act(press: Press, operation: Operation) -> Document:
         (say("Counterparty"), waybill.counterparty),
     )
     rows: list[list[Cell]] = [
-        [say("Time of measurement"), "", *(press.local(gauging.time) for gauging in gaugings)],
+        [say("Time of measurement"), "", *(letterhead.local(gauging.time) for gauging in gaugings)],
         [say("Recorded by"), "", *(record.who for record in records)],
     ]
     for quantity, formula, figure in _STEPS:
@@ -64,7 +64,7 @@ def operation_act(press: Press, operation: Operation) -> Document:
         say("Before the operation"),
         say("After the operation"),
     ]
-    return press.document(
+    return letterhead.document(
         title,
         [
             Fields(subject),

@@ -9,7 +9,7 @@ from typing import Any
 from calc.message import Message, say
 from controller.custody.balance import Account, Balance
 from controller.custody.forms.inventory import ESTIMATE_NOTE, marked
-from controller.custody.forms.press import Press
+from controller.custody.forms.letterhead import Letterhead
 from controller.custody.ledger import Entry, Ledger
 from controller.custody.movements import Movement, read_movements
 from controller.custody.operations import Closing
@@ -67,21 +67,26 @@ _MOVEMENT_HEADINGS = (
 )
 
 
-def period_report(press: Press, ledger: Ledger, balance: Balance, title: Message) -> Document:
+def period_report(letterhead: Letterhead, ledger: Ledger, balance: Balance, title: Message) -> Document:
     # As in the balance, a record made at the very end of a period belongs to it and not to the next.
     since, until = (time + timedelta.resolution for time in (balance.start, balance.end))
     period: dict[str, Any] = {"since": since, "until": until, "newest_first": False}
     operations = [
-        _operation(press, entry) for entry in islice(ledger.entries(Closing, **period), MAX_LISTED + 1)
+        _operation(letterhead, entry) for entry in islice(ledger.entries(Closing, **period), MAX_LISTED + 1)
     ]
-    movements = [_movement(press, m) for m in read_movements(ledger.archive, limit=MAX_LISTED + 1, **period)]
-    by_tank = [_account(press, account) for account in balance.tanks]
-    by_product = [_account(press, account) for account in balance.products]
+    movements = [
+        _movement(letterhead, m) for m in read_movements(ledger.archive, limit=MAX_LISTED + 1, **period)
+    ]
+    by_tank = [_account(letterhead, account) for account in balance.tanks]
+    by_product = [_account(letterhead, account) for account in balance.products]
     notes = [say("An operation that was open at either end of the period counts for its part inside it.")]
     if any(account.estimated for account in balance.tanks):
         notes.append(ESTIMATE_NOTE)
-    span = ((say("Period from"), press.local(balance.start)), (say("Period to"), press.local(balance.end)))
-    document = press.document(
+    span = (
+        (say("Period from"), letterhead.local(balance.start)),
+        (say("Period to"), letterhead.local(balance.end)),
+    )
+    document = letterhead.document(
         title,
         [
             Fields(span),
@@ -106,13 +111,13 @@ def _listing(title: Message, headings: Sequence[Message], rows: list[list[Cell]]
     return blocks
 
 
-def _account(press: Press, account: Account) -> list[Cell]:
+def _account(letterhead: Letterhead, account: Account) -> list[Cell]:
     return [
         marked(account.tank or say("In all"), account.estimated),
         account.product,
-        account.opening_time and press.local(account.opening_time),
+        account.opening_time and letterhead.local(account.opening_time),
         *(Number(t, 3) for t in (account.opening_t, account.receipts_t, account.issues_t, account.book_t)),
-        account.closing_time and press.local(account.closing_time),
+        account.closing_time and letterhead.local(account.closing_time),
         Number(account.closing_t, 3),
         Number(account.difference_t, 3, "+"),
         Number(account.difference_limit_t, 3, "±"),
@@ -122,7 +127,7 @@ def _account(press: Press, account: Account) -> list[Cell]:
     ]
 
 
-def _operation(press: Press, entry: Entry[Closing]) -> list[Cell]:
+def _operation(letterhead: Letterhead, entry: Entry[Closing]) -> list[Cell]:
     closing, waybill = entry.body, entry.body.waybill
     remark = flags_text(closing.flags) if closing.flags else ""
     if entry.void:
@@ -131,8 +136,8 @@ def _operation(press: Press, entry: Entry[Closing]) -> list[Cell]:
         closing.operation,
         closing.after.tank,
         KIND_TEXTS[closing.kind],
-        press.local(closing.before.time),
-        press.local(closing.after.time),
+        letterhead.local(closing.before.time),
+        letterhead.local(closing.after.time),
         Number(None if entry.void else closing.change_t, 3, "+"),
         Number(None if entry.void else closing.mass_error_pct, 2, "±"),
         waybill.number,
@@ -143,11 +148,11 @@ def _operation(press: Press, entry: Entry[Closing]) -> list[Cell]:
     ]
 
 
-def _movement(press: Press, movement: Movement) -> list[Cell]:
+def _movement(letterhead: Letterhead, movement: Movement) -> list[Cell]:
     return [
         movement.tank,
-        press.local(movement.before.time),
-        press.local(movement.after.time),
+        letterhead.local(movement.before.time),
+        letterhead.local(movement.after.time),
         Number(movement.before.level_mm, 0),
         Number(movement.after.level_mm, 0),
         Number(movement.change_t, 3, "+"),

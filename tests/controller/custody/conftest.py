@@ -6,7 +6,7 @@ from config.site_loader import load_site
 from controller.custody import Custody
 from controller.custody.balance import draw_balance
 from controller.custody.operations import Waybill
-from controller.records.journal import Journal
+from controller.records.recorder import Recorder
 from tests.support.web import bench_with
 
 
@@ -18,26 +18,26 @@ class Depot:
         self.start()
 
     def start(self):
-        self.journal = Journal(self.bench.plant, self.bench.events, self.clock)
-        self.custody = Custody(self.bench.plant, self.journal, self.clock)
+        self.recorder = Recorder(self.bench.protection, self.bench.events, self.clock)
+        self.custody = Custody(self.bench.protection, self.recorder, self.clock)
         self.wait(1)
 
     def restart(self, after_s=0):
-        """As after a power cut: the journal gets no chance to write what it holds."""
-        self._cut_off.append(self.journal)
+        """As after a power cut: the recorder gets no chance to write what it holds."""
+        self._cut_off.append(self.recorder)
         self.clock.advance(after_s)
         self.bench.restart()
         self.start()
 
     def stop(self):
-        for journal in (self.journal, *self._cut_off):
-            journal.close()
+        for recorder in (self.recorder, *self._cut_off):
+            recorder.close()
 
     def wait(self, seconds):
         """In one step, with the sensors read at its end."""
         self.clock.advance(seconds)
         self.bench.scan()
-        self.journal.tick()
+        self.recorder.tick()
         self.custody.tick()
 
     def put(self, level_mm, tank="1", settle_s=601):
@@ -49,7 +49,7 @@ class Depot:
         path = self.bench.site.path
         path.write_text(path.read_text().replace(old, new, 1))
         self.bench.site = load_site(path)
-        self.bench.plant.configure(self.bench.site)
+        self.bench.protection.configure(self.bench.site)
         self.wait(1)
 
     def open(self, kind, tank="1", **waybill):
@@ -65,7 +65,7 @@ class Depot:
         return self.close(number)
 
     def balance(self, start, end=None):
-        snapshot = self.bench.plant.snapshot()
+        snapshot = self.bench.protection.snapshot()
         return draw_balance(self.custody.ledger(), snapshot, start, end or snapshot.time)
 
     def reminder(self, kind, tank="1"):

@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 
 from calc.message import RefusedError
+from controller.conflict import ConflictError
 from controller.custody.checks import Commission, TableCheck, TapeCheck
-from controller.protection.permit import ConflictError
 
 DAY_S = 86_400
 

@@ -5,14 +5,14 @@ from contextlib import closing, suppress
 
 import pytest
 
+from controller.conflict import ConflictError
 from controller.custody import Custody
 from controller.custody.ledger import NoSuchRecordError
 from controller.custody.movements import read_movements
 from controller.custody.operations import Opening, Waybill
 from controller.custody.wording import remarks
-from controller.protection.permit import ConflictError
 from controller.records.database import FILE_NAME, StorageError
-from controller.records.journal import Journal
+from controller.records.recorder import Recorder
 from tests.support.running import wait_for
 from tests.support.web import bench_with
 
@@ -188,14 +188,14 @@ def test_an_open_receipt_outlives_a_restart_and_what_it_moved_is_not_unrecorded(
     assert depot.close(number).change_t == 8.4
     for _ in range(30):
         depot.wait(10)
-    assert read_movements(depot.journal) == []
+    assert read_movements(depot.recorder) == []
 
 
 def test_a_draw_with_no_operation_is_listed(depot):
     for level_mm in [1000] * 10 + [900] * 110:
         depot.bench.tanks["1"].level_mm = level_mm
         depot.wait(10)
-    assert [(movement.tank, movement.change_t) for movement in read_movements(depot.journal)] == [
+    assert [(movement.tank, movement.change_t) for movement in read_movements(depot.recorder)] == [
         ("1", -0.84)
     ]
 
@@ -211,7 +211,9 @@ def test_an_operation_that_the_database_refused_is_not_open(depot):
 def test_with_no_database_it_starts_and_an_expired_table_is_still_flagged(tmp_path):
     bench = bench_with(tmp_path, table_expires="2029-12-31")
     bench.run(1)
-    with Custody(bench.plant, Journal(bench.plant, bench.events, bench.clock), bench.clock) as custody:
+    with Custody(
+        bench.protection, Recorder(bench.protection, bench.events, bench.clock), bench.clock
+    ) as custody:
         with pytest.raises(StorageError):
             custody.take_inventory("Ivanov")
         wait_for(lambda: "check_due" in bench.view().state.flags)

@@ -24,7 +24,7 @@ from tests.support.web import bench_with
 def closed(depot):
     """The number of an operation's closing record, with every other kind of record after it."""
     depot.move("receipt", 500, 2000, mass_t=12.7)
-    number = depot.journal.head().sequence
+    number = depot.recorder.head().sequence
     depot.edit_site("mount_offset_mm = 60", "mount_offset_mm = 65")
     depot.custody.take_inventory("Ivanov")
     depot.custody.check_tape("1", 2004, "Ivanov")
@@ -56,7 +56,7 @@ def test_sound_records_are_recomputed_each_with_its_own_revision(depot, closed):
     result = command("verify", depot.bench.site.path)
     assert (result.returncode, result.stderr) == (0, "")
     assert "5 recomputed" in result.stdout
-    assert depot.journal.head().hash in result.stdout
+    assert depot.recorder.head().hash in result.stdout
 
 
 def test_an_edited_mass_fails_and_is_named(depot, closed):
@@ -91,7 +91,7 @@ def test_a_record_deleted_from_the_middle_fails_and_is_named(depot, closed):
 )
 def test_a_figure_that_does_not_follow_fails_even_under_new_seals(depot, closed, old, new, named):
     rewrite(depot, (old, new), only=closed)
-    result = verify_archive(depot.journal)
+    result = verify_archive(depot.recorder)
     assert result.chain.fault is None
     assert result.fault.startswith(f"record {closed} ")
     assert named in result.fault
@@ -100,8 +100,8 @@ def test_a_figure_that_does_not_follow_fails_even_under_new_seals(depot, closed,
 def test_an_edited_table_fails_the_first_record_that_used_it(depot, closed):
     with database(depot) as connection:
         connection.execute("UPDATE files SET content = x'00' WHERE CAST(content AS TEXT) LIKE 'level_mm%'")
-    assert "(operation_opened, tank 1" in verify_archive(depot.journal).fault
-    assert "table.csv" in verify_archive(depot.journal).fault
+    assert "(operation_opened, tank 1" in verify_archive(depot.recorder).fault
+    assert "table.csv" in verify_archive(depot.recorder).fault
 
 
 def test_a_record_of_another_version_is_reported_as_such(depot, closed):

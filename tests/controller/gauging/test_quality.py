@@ -113,7 +113,7 @@ def test_water_at_full_scale_or_over_the_sensor(tmp_path, water_mm, offset_mm, d
 
 
 def test_a_due_check_and_a_large_error_leave_the_quality_good(bench):
-    bench.plant.set_check_due("1", True)
+    bench.protection.set_check_due("1", True)
     bench.tanks["1"].level_mm = 160
     bench.run(0.5)
     assert summary(bench) == ("good", {"check_due", "outside_method"})

@@ -20,7 +20,7 @@ def bench(tmp_path):
 
 @pytest.fixture
 def connect(bench):
-    with ModbusServer("127.0.0.1:0", bench.plant, bench.clock) as server, ExitStack() as hosts:
+    with ModbusServer("127.0.0.1:0", bench.protection, bench.clock) as server, ExitStack() as hosts:
         yield lambda: hosts.enter_context(socket.create_connection(("127.0.0.1", server.port), timeout=30))
 
 
@@ -93,4 +93,4 @@ def test_a_port_in_use_names_the_key(bench):
         socket.create_server(("127.0.0.1", 0)) as taken,
         pytest.raises(OSError, match=r"hosts\.modbus\.listen"),
     ):
-        ModbusServer(f"127.0.0.1:{taken.getsockname()[1]}", bench.plant, bench.clock).__enter__()
+        ModbusServer(f"127.0.0.1:{taken.getsockname()[1]}", bench.protection, bench.clock).__enter__()

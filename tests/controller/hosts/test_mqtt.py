@@ -5,7 +5,7 @@ import pytest
 
 from config.hosts import MqttSettings
 from controller.hosts.mqtt import OVERLAP, Publisher
-from controller.records.journal import Journal
+from controller.records.recorder import Recorder
 from tests.support.bench import Bench
 from tests.support.broker import Broker, free_port
 from tests.support.needs import program
@@ -17,21 +17,21 @@ def bench(tmp_path):
     bench = Bench(tmp_path)
     bench.site.data_dir.mkdir()
     bench.run(1)
-    with closing(Journal(bench.plant, bench.events, bench.clock)) as bench.journal:
-        bench.journal.tick()
+    with closing(Recorder(bench.protection, bench.events, bench.clock)) as bench.recorder:
+        bench.recorder.tick()
         yield bench
 
 
 def publisher(bench, address, **keys):
     settings = MqttSettings(**{"broker": address, "site_id": "north", "tls": False} | keys)
-    return Publisher(settings, bench.plant, bench.journal, bench.clock)
+    return Publisher(settings, bench.protection, bench.recorder, bench.clock)
 
 
 def take_samples(bench, count):
     for _ in range(count):
         bench.run(10, step_s=2.5)
-        bench.journal.tick()
-    bench.journal.seal("inventory", None, "anna", {"mass_t": 8.4})
+        bench.recorder.tick()
+    bench.recorder.seal("inventory", None, "anna", {"mass_t": 8.4})
 
 
 def test_state_and_status_are_retained_and_an_alarm_has_its_own_topic(bench, tmp_path):
@@ -100,4 +100,4 @@ def test_tls_with_a_password_from_its_own_file(bench, guarded_broker):
 def test_a_refusal_says_why_and_loses_nothing(bench, guarded_broker, keys, cause):
     with publisher(bench, guarded_broker.address, **LOGIN | keys) as link:
         assert cause in wait_for(lambda: link.failure)
-        assert link.backlog["records"] == bench.journal.head().sequence > 0
+        assert link.backlog["records"] == bench.recorder.head().sequence > 0

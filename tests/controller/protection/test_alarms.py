@@ -17,7 +17,7 @@ def set_level(bench, level_mm):
 
 
 def states(bench):
-    return {alarm.key.kind: alarm.state for alarm in bench.plant.snapshot().alarms}
+    return {alarm.key.kind: alarm.state for alarm in bench.protection.snapshot().alarms}
 
 
 def test_the_horn_has_hysteresis(bench):
@@ -33,14 +33,14 @@ def test_an_alarm_that_returns_waits_to_be_acknowledged(bench):
     assert states(bench) == {"high": "unacknowledged"}
     set_level(bench, 2000)
     assert states(bench) == {"high": "returned"}
-    bench.plant.acknowledge("high:1:", "anna")
+    bench.protection.acknowledge("high:1:", "anna")
     assert states(bench) == {}
 
 
 def test_an_acknowledged_alarm_stays_until_it_clears(bench):
     set_level(bench, 2250)
-    bench.plant.acknowledge(None, "anna")
-    assert (states(bench), bench.plant.snapshot().alarms[0].acknowledged_by) == (
+    bench.protection.acknowledge(None, "anna")
+    assert (states(bench), bench.protection.snapshot().alarms[0].acknowledged_by) == (
         {"high": "acknowledged"},
         "anna",
     )
@@ -55,19 +55,19 @@ def test_an_acknowledged_alarm_stays_until_it_clears(bench):
 
 def test_silence_acknowledges_nothing_and_a_new_alarm_sounds_again(bench):
     set_level(bench, 2250)
-    bench.plant.silence("1", None)
+    bench.protection.silence("1", None)
     bench.run(60)
     assert (bench.relay("horn"), states(bench)) == (False, {"high": "unacknowledged"})
     set_level(bench, 2390)
     assert bench.relay("horn")
-    assert [alarm.key.kind for alarm in bench.plant.snapshot().alarms] == ["high_high", "high"]
+    assert [alarm.key.kind for alarm in bench.protection.snapshot().alarms] == ["high_high", "high"]
 
 
 def test_silence_stops_a_shared_horn(tmp_path):
     bench = Bench(tmp_path, 2, horn={"device": "r", "channel": 8})
     bench.tanks["2"].level_mm = 2250
     set_level(bench, 2250)
-    bench.plant.silence("1", None)
+    bench.protection.silence("1", None)
     assert not bench.relay("horn")
 
 
@@ -142,6 +142,6 @@ def test_a_module_that_forgets_its_watchdog_gives_no_permit(bench):
 
 def test_a_storage_alarm_says_why_and_is_logged_once(bench):
     for reason in ("it is locked", "it is locked", "the disk is full"):
-        bench.plant.report_storage("database", say(reason))
-    assert str(bench.plant.snapshot().alarms[0].reason) == "the disk is full"
+        bench.protection.report_storage("database", say(reason))
+    assert str(bench.protection.snapshot().alarms[0].reason) == "the disk is full"
     assert [event.details["reason"] for event in bench.events.drain()] == ["it is locked"]

@@ -3,7 +3,7 @@
 import pytest
 
 from config.site_loader import load_site
-from controller.protection.permit import ConflictError
+from controller.conflict import ConflictError
 from tests.support.bench import Bench, site_document, write_site
 
 SHARED = {"pump_permit": {"device": "r", "channel": 9}, "horn": {"device": "r", "channel": 8}}
@@ -37,7 +37,7 @@ def test_the_first_reading_at_the_trip_level_drops_the_permit_and_wakes_the_line
     set_level(bench, 2389.9)
     assert bench.relay("pump_permit")
     woken = []
-    bench.plant.wake_line = woken.append
+    bench.protection.wake_line = woken.append
     bench.tanks["1"].level_mm = 2390
     bench.scan()
     assert (bench.relay("pump_permit"), woken) == (False, ["a"])
@@ -49,12 +49,12 @@ def test_the_trip_outlives_its_cause_and_a_restart_until_a_reset(bench):
     bench.restart()
     bench.run(1)
     with pytest.raises(ConflictError, match=r"H0\.95"):
-        bench.plant.reset_pump("1", "anna")
+        bench.protection.reset_pump("1", "anna")
     set_level(bench, 2379)
     bench.restart()
     bench.run(5)
     assert causes(bench) == [("1", "high_high")]
-    bench.plant.reset_pump("1", "anna")
+    bench.protection.reset_pump("1", "anna")
     assert bench.relay("pump_permit")
     assert [(e.kind, e.who) for e in bench.events.drain() if not e.kind.startswith("alarm")] == [
         ("trip", None),
@@ -85,7 +85,7 @@ def test_a_lost_pressure_trips_and_a_held_value_is_not_enough_for_a_reset(bench)
     bench.tanks["1"].says["pressure_mbar"] = None
     bench.run(0.5)
     with pytest.raises(ConflictError, match="no valid pressure"):
-        bench.plant.reset_pump("1", "anna")
+        bench.protection.reset_pump("1", "anna")
 
 
 def test_a_collapsed_pressure_stays_suspect_across_a_restart_until_an_engineer_isolates(bench):
@@ -95,11 +95,11 @@ def test_a_collapsed_pressure_stays_suspect_across_a_restart_until_an_engineer_i
     bench.restart()
     bench.run(5)
     with pytest.raises(ConflictError):
-        bench.plant.reset_pump("1", "anna")
-    bench.plant.isolate("1", "ivan", "emptied")
+        bench.protection.reset_pump("1", "anna")
+    bench.protection.isolate("1", "ivan", "emptied")
     bench.run(1)
-    bench.plant.end_isolation("1", "ivan")
-    bench.plant.reset_pump("1", "anna")
+    bench.protection.end_isolation("1", "ivan")
+    bench.protection.reset_pump("1", "anna")
     assert bench.relay("pump_permit")
 
 
@@ -143,7 +143,7 @@ def test_a_shared_pump_needs_every_tank(pair):
 
 
 def test_isolation_takes_a_tank_out_of_the_vote_and_ends_when_its_level_rises(pair):
-    pair.plant.isolate("2", "ivan", "cleaning")
+    pair.protection.isolate("2", "ivan", "cleaning")
     pair.run(20, rise_mm_s={"2": -40})
     pair.tanks["2"].says["pressure_mbar"] = None
     pair.restart()
@@ -160,21 +160,21 @@ def test_isolation_takes_a_tank_out_of_the_vote_and_ends_when_its_level_rises(pa
 def test_isolation_is_no_way_round_a_trip(pair):
     set_level(pair, 2400, "2")
     with pytest.raises(ConflictError):
-        pair.plant.isolate("2", "ivan", "in a hurry")
+        pair.protection.isolate("2", "ivan", "in a hurry")
     set_level(pair, 2375, "2")
-    pair.plant.isolate("2", "ivan", "in a hurry")
+    pair.protection.isolate("2", "ivan", "in a hurry")
     set_level(pair, 2390, "2")
     assert not pair.relay("pump_permit")
 
 
 def test_a_pump_whose_tanks_are_all_isolated_is_off(bench):
-    bench.plant.isolate("1", "ivan", "cleaning")
+    bench.protection.isolate("1", "ivan", "cleaning")
     assert (bench.relay("pump_permit"), causes(bench)) == (False, [("1", "isolated")])
 
 
 def test_a_still_level_during_a_receipt_is_an_alarm_and_with_the_pump_running_a_trip(tmp_path):
     bench = Bench(tmp_path, **CONTACT)
-    bench.plant.set_receipt_open("1", True)
+    bench.protection.set_receipt_open("1", True)
     bench.run(121)
     assert bench.active_alarms() == {"level_stuck:1:pump_idle"}
     assert (bench.relay("horn"), bench.relay("pump_permit")) == (False, True)
@@ -185,12 +185,12 @@ def test_a_still_level_during_a_receipt_is_an_alarm_and_with_the_pump_running_a_
     assert causes(bench) == [("1", "level_stuck")]
     bench.pump_running = False
     bench.run(1)
-    bench.plant.reset_pump("1", "anna")
+    bench.protection.reset_pump("1", "anna")
     assert bench.relay("pump_permit")
 
 
 def test_with_no_contact_a_still_level_during_a_receipt_sounds_the_horn_and_trips_nothing(bench):
-    bench.plant.set_receipt_open("1", True)
+    bench.protection.set_receipt_open("1", True)
     bench.run(119.5)
     assert not bench.relay("horn")
     bench.run(0.5)
@@ -213,10 +213,10 @@ def test_with_no_receipt_open_a_running_pump_must_move_one_of_its_tanks(tmp_path
 @pytest.mark.parametrize(("stuck", "confirmed"), [({}, (True, True)), ({1: True}, (True, False))])
 def test_the_proof_test_works_both_relays_and_reads_them_back(bench, stuck, confirmed):
     bench.stuck_relays = stuck
-    bench.plant.start_proof_test("1", "ivan")
+    bench.protection.start_proof_test("1", "ivan")
     assert (bench.relay("horn"), bench.relay("pump_permit")) == (True, False)
     with pytest.raises(ConflictError):
-        bench.plant.reset_pump("1", "anna")
+        bench.protection.reset_pump("1", "anna")
     bench.run(5)
     test = bench.view().proof_test
     assert (test.horn_confirmed, test.permit_confirmed) == confirmed
@@ -225,9 +225,9 @@ def test_the_proof_test_works_both_relays_and_reads_them_back(bench, stuck, conf
 
 
 def test_new_settings_take_effect_at_once_and_keep_the_readings(bench, tmp_path):
-    bench.plant.configure(load_site(write_site(tmp_path, site_document(mount_offset_mm=70))))
+    bench.protection.configure(load_site(write_site(tmp_path, site_document(mount_offset_mm=70))))
     assert (bench.relay("pump_permit"), bench.view().state.level_mm) == (True, 1010)
-    bench.plant.configure(
+    bench.protection.configure(
         load_site(write_site(tmp_path, site_document(warn_level_mm=800, trip_level_mm=900)))
     )
     assert not bench.relay("pump_permit")
@@ -235,9 +235,9 @@ def test_new_settings_take_effect_at_once_and_keep_the_readings(bench, tmp_path)
 
 def test_shutting_down_drops_every_output_and_latches_nothing(bench):
     set_level(bench, 2300)
-    bench.plant.shut_down()
+    bench.protection.shut_down()
     bench.run(10)
-    assert bench.plant.wanted("r") == {0: False, 1: False}
+    assert bench.protection.wanted("r") == {0: False, 1: False}
     bench.restart()
     bench.run(1)
     assert bench.relay("pump_permit")

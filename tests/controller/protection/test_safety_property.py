@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
 from config.site_loader import load_site
-from controller.protection.permit import ConflictError
+from controller.conflict import ConflictError
 from tests.support.bench import Bench, site_document, write_site
 
 TRIP_MM = 2390
@@ -73,18 +73,18 @@ class Depot(RuleBasedStateMachine):
     @rule(tank=TANKS)
     def reset(self, tank):
         with suppress(ConflictError):
-            self.bench.plant.reset_pump(tank, "anna")
+            self.bench.protection.reset_pump(tank, "anna")
             self.owed_a_reset.discard(tank)
 
     @rule(tank=TANKS, action=st.sampled_from(["silence", "acknowledge", "start_proof_test", "end_isolation"]))
     def act(self, tank, action):
         with suppress(ConflictError):
-            getattr(self.bench.plant, action)(None if action == "acknowledge" else tank, "ivan")
+            getattr(self.bench.protection, action)(None if action == "acknowledge" else tank, "ivan")
 
     @rule(tank=TANKS)
     def isolate(self, tank):
         with suppress(ConflictError):
-            self.bench.plant.isolate(tank, "ivan", "cleaning")
+            self.bench.protection.isolate(tank, "ivan", "cleaning")
 
     @invariant()
     def permit_is_safe(self):

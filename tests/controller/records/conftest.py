@@ -4,7 +4,7 @@ from contextlib import closing
 import pytest
 
 from controller.records.database import FILE_NAME
-from controller.records.journal import Journal
+from controller.records.recorder import Recorder
 from tests.support.bench import Bench
 
 
@@ -20,28 +20,28 @@ class Store:
     def start(self):
         self.bench.restart()
         self.bench.run(1)
-        self.journal = Journal(self.bench.plant, self.bench.events, self.clock)
-        self.journal.tick()
+        self.recorder = Recorder(self.bench.protection, self.bench.events, self.clock)
+        self.recorder.tick()
 
     def restart(self):
-        self.journal.close()
+        self.recorder.close()
         self.start()
 
     def run(self, seconds, **rise_mm_s):
         """A rise is given as `t1=0.5`, for tank 1."""
         for _ in range(seconds // 10):
             self.bench.run(10, 2.5, {name[1:]: rate for name, rate in rise_mm_s.items()})
-            self.journal.tick()
+            self.recorder.tick()
 
     def seal(self, count=1, **body):
-        return [self.journal.seal("test", "1", "operator", body) for _ in range(count)]
+        return [self.recorder.seal("test", "1", "operator", body) for _ in range(count)]
 
     def sql(self, statement, *parameters):
         with closing(sqlite3.connect(self.path)) as connection, connection:
             return connection.execute(statement, parameters).fetchall()
 
     def storage_alarms(self):
-        alarms = self.bench.plant.snapshot().alarms
+        alarms = self.bench.protection.snapshot().alarms
         return {a.key.subject: str(a.reason) for a in alarms if a.key.kind == "storage" and a.active}
 
 
@@ -49,4 +49,4 @@ class Store:
 def store(tmp_path):
     store = Store(tmp_path)
     yield store
-    store.journal.close()
+    store.recorder.close()

@@ -8,7 +8,7 @@ from controller.access.users import add_user, read_users
 from controller.data_lock import sole_use_of
 from controller.records.archive import open_archive
 from controller.records.backup import back_up, restore
-from controller.records.journal import Journal
+from controller.records.recorder import Recorder
 from tests.support.bench import Bench
 
 
@@ -29,18 +29,18 @@ def test_a_new_computer_needs_only_the_backup(store, backup, tmp_path_factory):
     assert list(read_users(site.data_dir)) == ["anna"]
 
     bench = Bench(path.parent, site=site)
-    journal = Journal(bench.plant, bench.events, bench.clock)
-    journal.tick()
-    assert journal.records(kinds=["test"]) == store.journal.records(kinds=["test"])
-    assert journal.seal("test", None, None, {}).sequence > 1_000_000
-    assert journal.check_chain().fault is None
-    journal.close()
+    recorder = Recorder(bench.protection, bench.events, bench.clock)
+    recorder.tick()
+    assert recorder.records(kinds=["test"]) == store.recorder.records(kinds=["test"])
+    assert recorder.seal("test", None, None, {}).sequence > 1_000_000
+    assert recorder.check_chain().fault is None
+    recorder.close()
 
 
 @pytest.mark.parametrize("by_hand", [False, True])
 def test_a_restore_owns_up_to_the_records_that_it_lacks(store, backup, by_hand):
     later = [record.sequence for record in store.seal(2)]
-    store.journal.close()
+    store.recorder.close()
     if by_hand:
         shutil.copyfile(backup, store.path)
     else:
@@ -49,7 +49,7 @@ def test_a_restore_owns_up_to_the_records_that_it_lacks(store, backup, by_hand):
         assert archive.check_chain().fault is None
     store.start()
     assert store.seal()[0].sequence > later[-1]
-    check = store.journal.check_chain()
+    check = store.recorder.check_chain()
     assert check.fault is None
     assert [(gap.first, gap.last, gap.cause) for gap in check.gaps] == [(*later, "restored")]
     assert store.storage_alarms() == {}
@@ -72,7 +72,7 @@ def test_a_cut_backup_is_refused(store, backup, kept_bytes):
     backup.write_bytes(backup.read_bytes()[:kept_bytes])
     with pytest.raises(BadInputError, match=r"damaged|not a backup"):
         restore(store.site.path, backup, store.clock.now())
-    assert len(store.journal.records(kinds=["test"])) == 3
+    assert len(store.recorder.records(kinds=["test"])) == 3
 
 
 def test_a_restore_waits_for_the_service_to_stop(store, backup):

@@ -38,7 +38,7 @@ def test_a_query_uses_an_index(store, conditions):
 
     event.listen(Engine, "before_cursor_execute", note)
     try:
-        store.journal.records(**conditions, newest_first=True, limit=10)
+        store.recorder.records(**conditions, newest_first=True, limit=10)
     finally:
         event.remove(Engine, "before_cursor_execute", note)
     statement, parameters = statements[-1]

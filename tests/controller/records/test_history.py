@@ -105,8 +105,8 @@ def test_an_export_has_every_sample_or_every_quarter_hour(past):
 
 def test_the_journal_samples_every_ten_seconds(store):
     store.run(30, t1=1)
-    found = [sample for sample in store.journal.samples_after(0, 100) if sample.tank == "1"]
+    found = [sample for sample in store.recorder.samples_after(0, 100) if sample.tank == "1"]
     assert [sample.values["level_mm"] for sample in found] == [1000, 1010, 1020, 1030]
     assert found[0].values["mass_t"] == 8.4
     assert {other.time - one.time for one, other in pairwise(found)} == {timedelta(seconds=10)}
-    assert store.journal.count_samples_after(3) == 5
+    assert store.recorder.count_samples_after(3) == 5

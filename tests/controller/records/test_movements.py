@@ -8,7 +8,7 @@ from controller.gauging.state import Inputs, gauge
 from controller.records.movements import Watch
 from simulator.sensor import NOISE
 from simulator.shapes import horizontal_cylinder
-from simulator.tank import Flow, Tank
+from simulator.tank import Flow, SimulatedTank
 from tests.support.sites import write_site
 
 START = datetime(2030, 1, 1, tzinfo=UTC)
@@ -34,7 +34,7 @@ WEEK = [
 def simulate(folder, days, plan, *, noise=5, seed=1, level_mm=1500, density_lost=lambda hour: False):
     """A horizontal tank over water, ±8 °C a day, read with `noise` times the simulator's usual noise."""
     described = load_site(write_site(folder, files={"table.csv": SHAPE.table_csv()})).tanks["1"]
-    tank = Tank(SHAPE, 9.81, 60, level_mm, 840, water_mm=15, daily_swing_c=8)
+    tank = SimulatedTank(SHAPE, 9.81, 60, level_mm, 840, water_mm=15, daily_swing_c=8)
     starts = {round(hour * 360): (pct / 100 * SHAPE.full_m3, minutes) for hour, pct, minutes in plan}
     rng, watch, found = random.Random(seed), Watch(), []
 
@@ -62,7 +62,7 @@ def hour_of(state):
 
 
 def movements(store):
-    return [(record.tank, record.body["change_t"]) for record in store.journal.records(kinds=["movement"])]
+    return [(record.tank, record.body["change_t"]) for record in store.recorder.records(kinds=["movement"])]
 
 
 def test_a_week_of_noise_and_weather_shows_every_movement_and_invents_none(tmp_path):
@@ -83,7 +83,7 @@ def test_a_movement_is_sealed_once_it_has_ended(store):
     store.run(100, t1=-2)
     assert movements(store) == []
     store.run(200)
-    (record,) = store.journal.records(kinds=["movement"])
+    (record,) = store.recorder.records(kinds=["movement"])
     assert (record.tank, record.body["change_t"], record.body["across_outage"]) == ("1", -1.68, False)
     assert (record.body["before"]["level_mm"], record.body["after"]["level_mm"]) == (1000, 800)
 
@@ -100,9 +100,9 @@ def test_one_wild_reading_is_no_movement(store):
 def test_only_what_moves_outside_an_operation_is_listed(store):
     store.run(60)
     store.run(20, t1=5)
-    store.journal.set_operation_open("1", True)
+    store.recorder.set_operation_open("1", True)
     store.run(100, t1=5, t2=1)
-    store.journal.set_operation_open("1", False)
+    store.recorder.set_operation_open("1", False)
     store.run(20, t1=-1)
     store.run(200)
     assert sorted(movements(store)) == [("1", -0.168), ("1", 0.84), ("2", 0.84)]
@@ -110,7 +110,7 @@ def test_only_what_moves_outside_an_operation_is_listed(store):
 
 def test_a_change_across_a_power_cut_is_listed(store):
     store.run(60)
-    store.journal.close()
+    store.recorder.close()
     store.clock.advance(86_400)
     store.bench.tanks["1"].level_mm -= 20
     store.bench.tanks["2"].density_kg_m3, store.bench.tanks["2"].level_mm = 830, 1000 * 840 / 830
@@ -118,7 +118,7 @@ def test_a_change_across_a_power_cut_is_listed(store):
     store.run(200)
     store.restart()
     store.run(200)
-    (record,) = store.journal.records(kinds=["movement"])
+    (record,) = store.recorder.records(kinds=["movement"])
     assert (record.tank, record.body["change_t"], record.body["across_outage"]) == ("1", -0.168, True)
 
 
@@ -133,12 +133,12 @@ def test_a_restart_in_mid_movement_loses_none_of_it(store):
 
 def test_an_operation_that_outlives_a_restart_is_no_movement(store):
     store.run(60)
-    store.journal.set_operation_open("1", True)
+    store.recorder.set_operation_open("1", True)
     store.run(50, t1=5)
     store.restart()
-    store.journal.set_operation_open("1", True)
+    store.recorder.set_operation_open("1", True)
     store.run(50, t1=5)
-    store.journal.set_operation_open("1", False)
+    store.recorder.set_operation_open("1", False)
     store.run(200)
     assert movements(store) == []
 
@@ -146,7 +146,7 @@ def test_an_operation_that_outlives_a_restart_is_no_movement(store):
 def test_a_corrected_offset_is_no_movement(store):
     store.run(60)
     text = store.site.text.replace("mount_offset_mm = 60", "mount_offset_mm = 100")
-    store.bench.plant.configure(parse_site(store.site.path, text))
+    store.bench.protection.configure(parse_site(store.site.path, text))
     store.run(200)
     assert store.bench.view("1").state.level_mm == 1040
     assert movements(store) == []

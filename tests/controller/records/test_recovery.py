@@ -6,7 +6,7 @@ import pytest
 
 from controller.records import head_file
 from controller.records.database import StorageError
-from controller.records.journal import Journal
+from controller.records.recorder import Recorder
 from tests.support.running import wait_for
 
 GARBAGE = b"not a database" * 1000
@@ -28,37 +28,37 @@ def test_a_locked_database_refuses_records_and_then_catches_up(store):
         assert "locked by another program" in store.storage_alarms()["database"]
     store.run(20)
     assert store.storage_alarms() == {}
-    kinds = [record.kind for record in store.journal.records()]
+    kinds = [record.kind for record in store.recorder.records()]
     assert kinds == ["settings_revision", "alarm_raised", "alarm_cleared"]
-    assert store.journal.count_samples_after(0) == 2 * 4
+    assert store.recorder.count_samples_after(0) == 2 * 4
 
 
 def test_an_unreadable_database_is_set_aside_and_no_number_is_used_again(store):
     last = store.seal(3)[-1].sequence
-    last_sample = store.journal.samples_after(0, 100)[-1].sequence
-    store.journal.close()
+    last_sample = store.recorder.samples_after(0, 100)[-1].sequence
+    store.recorder.close()
     store.path.write_bytes(GARBAGE)
     store.start()
 
     (aside,) = store.site.data_dir.glob("*.damaged-*Z")
     assert aside.read_bytes() == GARBAGE
     assert aside.name in store.storage_alarms()["records"]
-    assert store.journal.records()[0].sequence == last + 1
-    assert store.journal.samples_after(0, 1)[0].sequence > last_sample
-    assert store.journal.count_samples_after(0) == 2
-    check = store.journal.check_chain()
+    assert store.recorder.records()[0].sequence == last + 1
+    assert store.recorder.samples_after(0, 1)[0].sequence > last_sample
+    assert store.recorder.count_samples_after(0) == 2
+    check = store.recorder.check_chain()
     assert check.fault is None
     assert [(gap.first, gap.last, gap.cause) for gap in check.gaps] == [(1, last, "damaged")]
 
 
 def test_the_alarm_of_a_loss_lasts_until_it_is_acknowledged(store):
-    store.journal.close()
+    store.recorder.close()
     store.path.write_bytes(GARBAGE)
     store.start()
     store.run(30)
     store.restart()
     assert "records" in store.storage_alarms()
-    store.bench.plant.acknowledge(None, "anna")
+    store.bench.protection.acknowledge(None, "anna")
     store.run(10)
     assert store.storage_alarms() == {}
     store.restart()
@@ -68,33 +68,33 @@ def test_the_alarm_of_a_loss_lasts_until_it_is_acknowledged(store):
 def test_what_is_readable_is_carried_over_from_a_damaged_database(store):
     sealed = [store.seal(text=f"<{number}>" + "x" * 900)[0] for number in range(40)]
     store.run(60)
-    store.journal.close()
+    store.recorder.close()
     spoil_page_with(store.path, b"<20>")
     store.start()
 
-    check = store.journal.check_chain()
+    check = store.recorder.check_chain()
     (gap,) = check.gaps
     assert check.fault is None
     assert gap.first <= sealed[20].sequence <= gap.last < gap.first + 8
-    assert store.journal.records(kinds=["test"]) == [
+    assert store.recorder.records(kinds=["test"]) == [
         r for r in sealed if not gap.first <= r.sequence <= gap.last
     ]
-    assert store.journal.count_samples_after(0) == 2 * 8
+    assert store.recorder.count_samples_after(0) == 2 * 8
 
 
 def test_damage_that_a_read_meets_is_mended_while_running(store, monkeypatch):
     monkeypatch.setattr("controller.records.recovery._CHECKED_UP_TO_BYTES", 0)
     for number in range(40):
         store.seal(text=f"<{number}>" + "x" * 900)
-    store.journal.close()
+    store.recorder.close()
     spoil_page_with(store.path, b"<20>")
     store.start()
-    generation = store.journal.generation
+    generation = store.recorder.generation
     with pytest.raises(StorageError, match="damaged"):
-        store.journal.records()
+        store.recorder.records()
     store.run(10)
-    assert store.journal.generation == generation + 1
-    assert len(store.journal.records(kinds=["test"])) > 30
+    assert store.recorder.generation == generation + 1
+    assert len(store.recorder.records(kinds=["test"])) > 30
     assert "set aside" in store.storage_alarms()["records"]
 
 
@@ -118,15 +118,15 @@ def test_a_database_overwritten_while_running_is_noticed_by_the_next_sample(stor
 
 
 def test_with_the_note_of_the_head_lost_too_numbers_leap(store):
-    store.journal.close()
+    store.recorder.close()
     store.path.write_bytes(GARBAGE)
     (store.site.data_dir / head_file.FILE_NAME).unlink()
     store.start()
-    assert store.journal.records()[0].sequence > 1_000_000
+    assert store.recorder.records()[0].sequence > 1_000_000
 
 
 def test_a_database_of_a_newer_release_is_left_alone(store):
-    store.journal.close()
+    store.recorder.close()
     store.sql("UPDATE alembic_version SET version_num = '9999'")
     before = store.path.read_bytes()
     store.start()
@@ -139,15 +139,15 @@ def test_a_database_of_a_newer_release_is_left_alone(store):
 
 
 def test_the_thread_outlasts_a_database_that_cannot_be_opened(store):
-    store.journal.close()
+    store.recorder.close()
     store.path.unlink()
     store.path.mkdir()
-    with Journal(store.bench.plant, store.bench.events, store.clock) as journal:
+    with Recorder(store.bench.protection, store.bench.events, store.clock) as recorder:
         assert "permissions" in wait_for(store.storage_alarms)["database"]
         store.bench.events.put("while_down")
         store.path.rmdir()
         store.clock.advance(10)
         wait_for(lambda: "database" not in store.storage_alarms())
-        assert journal.records(kinds=["while_down"])
+        assert recorder.records(kinds=["while_down"])
         store.bench.events.put("last_word")
     wait_for(lambda: store.sql("SELECT 1 FROM records WHERE kind = 'last_word'"))

@@ -62,8 +62,8 @@ def test_a_saved_result_is_sealed_listed_and_printed(web):
     assert web.get(f"{PATH}/{saved['id']}") == found
     assert [each["saved"] for each in web.get(PATH)] == [saved]
     assert web.get(PATH, before=saved["id"]) == []
-    record = web.journal.record(saved["id"])
-    assert (record.who, web.journal.check_chain().fault) == ("operator", None)
+    record = web.recorder.record(saved["id"])
+    assert (record.who, web.recorder.check_chain().fault) == ("operator", None)
 
     act, readings, results = (paper["url"] for paper in saved["papers"])
     assert web.http.get(f"/calculations/saved/{saved['id']}").headers["location"] == act
@@ -119,7 +119,7 @@ def test_bad_requests_name_their_place(web):
 
 
 def test_without_the_database_it_calculates_but_does_not_save(web):
-    web.journal.close()
+    web.recorder.close()
     assert calculate(web, GAUGED, files=uploads())["meets_limit"] is True
     assert (
         web.post(PATH, {"job": GAUGED, "files": uploads(), "save": True}, role="operator").status_code == 503

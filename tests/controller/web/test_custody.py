@@ -72,7 +72,7 @@ def test_bad_input_is_refused_and_records_nothing(web):
         (f"/inventories/{number}/void", {"reason": "  "}, 422),
     ]:
         assert web.post(API + path, body, role="engineer").status_code == status, (path, body)
-    assert not web.journal.records(
+    assert not web.recorder.records(
         kinds=["operation_opened", "tape_check", "base_height_check", "record_voided"]
     )
     for path in ("/balance?from=2031-01-01&to=2030-01-01", "/tanks/1/samples.csv?from=2020-01-01"):
@@ -111,7 +111,7 @@ def test_users_text_stays_text_in_each_format_and_the_chains_head_is_printed(web
     address = address.format(id=receive(web, counterparty=HOSTILE)["id"])
     page, csv, xlsx = (web.http.get(address, params={"format": form}) for form in ("html", "csv", "xlsx"))
     assert "&lt;b&gt;" in page.text
-    assert web.journal.head().hash in page.text
+    assert web.recorder.head().hash in page.text
     assert "\"'=HYPERLINK" in csv.text
     cells = CalamineWorkbook.from_filelike(io.BytesIO(xlsx.content)).get_sheet_by_index(0).to_python()
     assert {HOSTILE, 10.08} <= {cell for row in cells for cell in row}

@@ -44,7 +44,7 @@ def test_the_alarm_history_says_who_acknowledged_and_goes_by_tank_and_page(make_
     for level_mm in (2300, 2000) * 30:
         web.bench.tanks["2"].level_mm = level_mm
         web.bench.run(1)
-    web.bench.plant.acknowledge(None, "Ivanov")
+    web.bench.protection.acknowledge(None, "Ivanov")
     web.run(1)
     newest = text_of(web, "/alarms/history?tank=2")
     assert "Tank 2 Ivanov Alarm acknowledged Warning Level at H0.9" in newest
@@ -55,7 +55,7 @@ def test_the_alarm_history_says_who_acknowledged_and_goes_by_tank_and_page(make_
 
 
 def test_without_the_database_only_the_logs_fail(web):
-    web.journal.close()
+    web.recorder.close()
     statuses = [web.http.get(path).status_code for path in ("/audit", "/", "/alarms", "/tanks/1/working")]
     assert statuses == [503, 200, 200, 200]
 

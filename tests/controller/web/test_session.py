@@ -14,7 +14,7 @@ def test_a_wrong_password_and_an_unknown_name_get_the_same_answer(web):
     wrong, unknown = web.log_in("operator", "not the one"), web.log_in("secret in the wrong field")
     assert (wrong.status_code, wrong.json()) == (401, unknown.json())
     web.run(1)
-    assert [record.body["name"] for record in web.journal.records(kinds=["login_failed"])] == [
+    assert [record.body["name"] for record in web.recorder.records(kinds=["login_failed"])] == [
         "operator",
         None,
     ]
@@ -62,7 +62,7 @@ def test_users_added_and_removed_while_running_take_effect_and_are_audited(web):
     remove_user(data_dir, "Сидоров")
     assert web.http.post(RESET, headers=headers).status_code == 401
     web.run(1)
-    assert [(r.kind, r.body["name"]) for r in web.journal.records(kinds=["user_added", "user_removed"])] == [
+    assert [(r.kind, r.body["name"]) for r in web.recorder.records(kinds=["user_added", "user_removed"])] == [
         ("user_added", "Сидоров"),
         ("user_removed", "Сидоров"),
     ]

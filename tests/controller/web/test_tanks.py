@@ -13,8 +13,8 @@ import pytest
 from calc.table import CalibrationTable, Row
 from controller.gauging.state import Flag
 from controller.i18n import Translator
-from controller.web.feed import Feed
-from controller.web.outline import outline
+from controller.web.shell.feed import Feed
+from controller.web.tanks.outline import outline
 from tests.support.bench import Bench
 
 
@@ -83,22 +83,22 @@ def test_login_silence_and_reset_work_while_the_database_holds_every_thread(web,
         unlocked.wait()
         return []
 
-    monkeypatch.setattr(web.journal, "history", locked)
+    monkeypatch.setattr(web.recorder, "history", locked)
     with ThreadPoolExecutor(50) as pool:
         try:
             slow = [pool.submit(web.get, "/api/v1/tanks/1/history") for _ in range(50)]
             assert all(entered.acquire(timeout=60) for _ in range(40))
             assert web.post("/api/v1/tanks/1/silence").status_code == 200
             assert web.post("/api/v1/tanks/1/pump-reset", role="operator").status_code == 200
-            assert web.http.get("/").status_code == web.http.get("/static/shell.js").status_code == 200
+            assert web.http.get("/").status_code == web.http.get("/static/shell/shell.js").status_code == 200
             assert not any(request.done() for request in slow)
         finally:
             unlocked.set()
 
 
 def test_viewers_of_one_tick_share_one_frame(tmp_path, monkeypatch):
-    monkeypatch.setattr("controller.web.feed.TICK_S", 1e12)
-    feed = Feed(Bench(tmp_path).plant)
+    monkeypatch.setattr("controller.web.shell.feed.TICK_S", 1e12)
+    feed = Feed(Bench(tmp_path).protection)
 
     async def first_frames():
         return [await anext(feed.frames(Translator(language))) for language in ("ru", "en", "ru")]
@@ -138,5 +138,5 @@ def test_a_lying_cylinder_is_told_from_its_table():
 
 
 def test_the_panel_has_words_for_every_flag():
-    words = files("controller.web").joinpath("static/quantities.js").read_text().partition("const FLAGS")[2]
+    words = files("controller.web").joinpath("shell/quantities.js").read_text().partition("const FLAGS")[2]
     assert [flag for flag in get_args(Flag) if f"  {flag}: [" not in words] == []

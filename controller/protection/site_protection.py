@@ -1,0 +1,220 @@
+"""The depot as the threads see it: the lines report to it, people act on it, and the rest take snapshots.
+
+One lock guards it, and nothing done under that lock waits for a disk, a socket or a calculation of mass.
+"""
+
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from threading import Lock
+
+from calc.message import Message, say
+from config.site import Site
+from controller.clock import Clock
+from controller.conflict import ConflictError
+from controller.events import EventQueue
+from controller.protection.alarms import AlarmKey
+from controller.protection.interlocks import Interlocks
+from controller.protection.latch import Isolation, Latch
+from controller.protection.snapshot import Gauged, Snapshot, TankView
+from controller.protection.tank_protection import TankProtection
+from drivers.readings import Reading, RelayReport
+
+_TICK_S = 0.1
+
+
+class SiteProtection:
+    """A method that takes a tank's id raises `KeyError` for an unknown one."""
+
+    def __init__(
+        self,
+        site: Site,
+        events: EventQueue,
+        clock: Clock,
+        latches: Mapping[str, Latch],
+        save_latches: Callable[[Mapping[str, Latch]], None],
+    ) -> None:
+        self.wake_line: Callable[[str], None] = lambda line: None
+        self._events = events
+        self._clock = clock
+        self._save_latches = save_latches
+        self._lock = Lock()
+        self._interlocks = Interlocks(site, latches, events, clock)
+        self._latches: dict[str, Latch] = {}
+        self._wanted: dict[str, dict[int, bool]] = {}
+        self._ticked_s = dict.fromkeys(site.lines, -math.inf)
+        self._gauged: dict[str, Gauged] = {}
+        self._recent: tuple[float, Snapshot] | None = None
+        self._publish(self._interlocks.tanks.values())
+
+    @property
+    def site(self) -> Site:
+        return self._interlocks.site
+
+    # What the lines call.
+
+    def on_readings(self, readings: Sequence[Reading]) -> None:
+        with self._lock:
+            self._publish(self._interlocks.take(readings))
+
+    def on_relay(self, report: RelayReport) -> None:
+        with self._lock:
+            if module := self._interlocks.modules.get(report.device):
+                module.take(report)
+
+    def on_turn(self, line_id: str, lost: bool, last_reply_s: float | None) -> None:
+        now_s = self._clock.monotonic()
+        if now_s - self._ticked_s[line_id] >= _TICK_S:
+            self._ticked_s[line_id] = now_s
+            with self._lock:
+                self._interlocks.lines[line_id].update(now_s, lost, last_reply_s)
+                self._publish(self._interlocks.tick(line_id))
+
+    def wanted(self, device: str) -> Mapping[int, bool]:
+        return self._wanted.get(device, {})
+
+    # What people do.
+
+    def silence(self, tank_id: str | None, who: str | None) -> None:
+        """Stop this tank's horn, for all the tanks that share it, or with `None`, every horn."""
+        with self._acting() as interlocks:
+            tanks = (
+                interlocks.tanks.values()
+                if tank_id is None
+                else interlocks.sharing(interlocks.tanks[tank_id], "horn")
+            )
+            if sounding := [tank.id for tank in tanks if interlocks.annunciator.sounds(tank.id)]:
+                interlocks.annunciator.silence(sounding)
+                self._events.put("horn_silenced", tank_id, who)
+
+    def acknowledge(self, alarm_id: str | None, who: str) -> None:
+        """One alarm, by its `AlarmKey.id`, or with `None`, all of them. One that has gone is passed over."""
+        with self._acting() as interlocks:
+            for key in [key for key in interlocks.annunciator.list.alarms if alarm_id in (None, key.id)]:
+                interlocks.annunciator.acknowledge(key, who)
+
+    def reset_pump(self, tank_id: str, who: str) -> None:
+        """End this tank's trip; `ConflictError` while a cause lasts."""
+        with self._acting() as interlocks:
+            tank = interlocks.tanks[tank_id]
+            if interlocks.proof_tests.is_running(tank):
+                raise ConflictError(say("A proof test is running; wait for its end"))
+            trip = tank.permit.trip
+            tank.permit.reset(tank.sensors.pressure_current)
+            if trip:
+                self._events.put("pump_reset", tank_id, who, cause=trip.cause)
+
+    def isolate(self, tank_id: str, who: str, reason: str) -> None:
+        with self._acting() as interlocks:
+            tank = interlocks.tanks[tank_id]
+            if tank.permit.isolation:
+                raise ConflictError(say("This tank is isolated already"))
+            lowest_mbar = 0.0 if tank.sensors.collapsed else tank.sensors.head_mbar
+            tank.permit.isolate(Isolation(who, reason, self._clock.now(), lowest_mbar))
+            tank.sensors.forget_collapse()
+            self._events.put("isolation_started", tank_id, who, reason=reason)
+
+    def end_isolation(self, tank_id: str, who: str) -> None:
+        with self._acting() as interlocks:
+            permit = interlocks.tanks[tank_id].permit
+            if permit.isolation:
+                permit.isolation = None
+                self._events.put("isolation_ended", tank_id, who)
+
+    def start_proof_test(self, tank_id: str, who: str) -> None:
+        """The result comes a few seconds later, in `TankView.proof_test` and the audit log."""
+        with self._acting() as interlocks:
+            tank = interlocks.tanks[tank_id]
+            if not (tank.settings.horn or tank.settings.pump_permit):
+                raise ConflictError(say("This tank has no horn or pump permit to test"))
+            if interlocks.stops(tank) or tank.permit.isolation:
+                raise ConflictError(say("A proof test needs a tank in service with its pump permitted"))
+            interlocks.proof_tests.start(tank, who, self._clock.monotonic(), self._clock.now())
+
+    # What the rest of the service tells it.
+
+    def configure(self, site: Site) -> None:
+        with self._acting() as interlocks:
+            interlocks.configure(site)
+
+    def set_receipt_open(self, tank_id: str, is_open: bool) -> None:
+        with self._lock:
+            tank = self._interlocks.tanks[tank_id]
+            if is_open != (tank.receipt_since_s is not None):
+                tank.receipt_since_s = self._clock.monotonic() if is_open else None
+
+    def set_check_due(self, tank_id: str, is_due: bool) -> None:
+        with self._lock:
+            self._interlocks.tanks[tank_id].check_due = is_due
+
+    def report_storage(self, store: str, failure: Message | None) -> None:
+        """Raise the storage alarm of one store, with the reason, or with `None`, clear it."""
+        with self._lock:
+            self._interlocks.annunciator.set(AlarmKey("storage", None, store), failure is not None, failure)
+
+    def shut_down(self) -> None:
+        """Drop every output, for good."""
+        with self._acting() as interlocks:
+            interlocks.shut_down = True
+
+    def snapshot(self) -> Snapshot:
+        with self._lock:
+            interlocks, now_s, time = self._interlocks, self._clock.monotonic(), self._clock.now()
+            tanks = {name: self._view(tank, now_s, time) for name, tank in interlocks.tanks.items()}
+            return Snapshot(interlocks.site, time, tanks, interlocks.annunciator.list.by_urgency())
+
+    def recent_snapshot(self) -> Snapshot:
+        """One snapshot for all the readers of the next 0.1 s, or until a relay changes or somebody acts."""
+        now_s, recent = self._clock.monotonic(), self._recent
+        if recent is None or now_s - recent[0] >= _TICK_S:
+            recent = self._recent = now_s, self.snapshot()
+        return recent[1]
+
+    @contextmanager
+    def _acting(self) -> Iterator[Interlocks]:
+        """An action meets the depot as it is this instant, and takes effect at once."""
+        with self._lock:
+            tanks = self._interlocks.tanks.values()
+            for tank in tanks:
+                self._interlocks.judge(tank)
+            try:
+                yield self._interlocks
+            finally:
+                for tank in tanks:
+                    self._interlocks.judge(tank)
+                self._publish(tanks)
+                self._recent = None
+
+    def _publish(self, tanks: Collection[TankProtection]) -> None:
+        """Hand what has changed for these tanks to the latch file and the relays."""
+        latches = {tank.id: tank.latch for tank in tanks}
+        if any(self._latches.get(name) != latch for name, latch in latches.items()):
+            self._latches.update(latches)
+            self._save_latches(self._latches)
+        for (device, channel), energised in self._interlocks.outputs(tanks).items():
+            if self.wanted(device).get(channel) != energised:
+                # Replaced and never changed, so that a line can read it without the lock.
+                self._wanted[device] = {**self.wanted(device), channel: energised}
+                self._recent = None
+                self.wake_line(self._interlocks.modules[device].line)
+
+    def _view(self, tank: TankProtection, now_s: float, time: datetime) -> TankView:
+        sensors = tank.sensors
+        inputs, gauged = sensors.inputs(now_s, tank.check_due), self._gauged.get(tank.id)
+        if not gauged or gauged.inputs != inputs or gauged.tank is not sensors.tank:
+            gauged = self._gauged[tank.id] = Gauged(sensors.tank, inputs)
+        age_s = 0 if inputs.pressure_mbar is None else now_s - sensors.tracks["pressure"].at_s
+        return TankView(
+            gauged=gauged,
+            time=time - timedelta(seconds=age_s),
+            ages_s={role: None if t.value is None else now_s - t.at_s for role, t in sensors.tracks.items()},
+            still_s=now_s - sensors.motion.moved_s,
+            horn=self._interlocks.horn(tank),
+            stops=self._interlocks.stops(tank),
+            trip=tank.permit.trip,
+            isolation=tank.permit.isolation,
+            proof_test=self._interlocks.proof_tests.latest.get(tank.id),
+            motion=sensors.motion.recent(),
+            mm_per_mbar=sensors.mm_per_mbar,
+        )

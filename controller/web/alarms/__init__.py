@@ -1,0 +1,1 @@
+"""The present alarms, silencing and acknowledging."""

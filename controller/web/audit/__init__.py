@@ -1,0 +1,1 @@
+"""The alarm history and the audit log."""

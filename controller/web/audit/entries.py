@@ -1,0 +1,121 @@
+"""A record as an entry of the audit log or the alarm history."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from calc.message import Message, say
+from controller.protection.alarms import AlarmKey
+from controller.protection.latch import STOP_TEXTS
+from controller.records.chain import Record
+
+ALARM_KINDS = ("alarm_raised", "alarm_cleared", "alarm_acknowledged", "horn_silenced", "trip", "pump_reset")
+
+_TITLES: Mapping[str, Message] = {
+    "alarm_raised": say("Alarm raised"),
+    "alarm_cleared": say("Returned to normal"),
+    "alarm_acknowledged": say("Alarm acknowledged"),
+    "horn_silenced": say("Horn silenced"),
+    "trip": say("Pump stopped"),
+    "pump_reset": say("Trip reset"),
+    "isolation_started": say("Tank isolated"),
+    "isolation_ended": say("Tank returned to service"),
+    "proof_test": say("Proof test ended"),
+    "login": say("Logged in"),
+    "logout": say("Logged out"),
+    "login_failed": say("Login refused"),
+    "user_added": say("User added"),
+    "user_removed": say("User removed"),
+    "service_started": say("Service started"),
+    "service_stopped": say("Service stopped"),
+    "settings_changed": say("Settings changed"),
+    "mount_dip": say("Tape dip for the mounting"),
+    "mount_dips_cleared": say("Dips for the mounting cleared"),
+    "settings_revision": say("Revision of the settings in use"),
+    "clock_jumped": say("The clock was changed"),
+    "events_lost": say("Events were lost"),
+    "database_recovered": say("Database recovered"),
+    "movement": say("Movement with no record"),
+    "checks_started": say("Schedule of checks started"),
+    "table_check": say("Table's term recorded"),
+    "record_voided": say("Record voided"),
+}
+# These have a page of their own, which shows their long bodies.
+_DOCUMENTS: Mapping[str, tuple[Message, str]] = {
+    "operation_opened": (say("Operation opened"), "/records/{}"),
+    "operation_closed": (say("Operation closed"), "/records/{}"),
+    "inventory": (say("Inventory taken"), "/records/{}"),
+    "tape_check": (say("Tape check recorded"), "/records/{}"),
+    "base_height_check": (say("Base height check recorded"), "/records/{}"),
+    "calculation": (say("Calculation saved"), "/api/v1/calculations/{}/act"),
+}
+_FIELDS: Mapping[str, Message] = {
+    "address": say("address"),
+    "cause": say("cause"),
+    "change_t": say("change, t"),
+    "count": say("count"),
+    "horn_confirmed": say("horn relay followed"),
+    "level_mm": say("level, mm"),
+    "name": say("user"),
+    "passed": say("passed"),
+    "permit_confirmed": say("pump relay followed"),
+    "reason": say("reason"),
+    "record": say("record"),
+    "revision": say("revision"),
+    "role": say("role"),
+    "seconds": say("by, s"),
+    "set_aside": say("old file"),
+    "tape_mm": say("tape, mm"),
+}
+_CODES: Mapping[str, Message] = {
+    **{str(cause): text for cause, text in STOP_TEXTS.items()},
+    "level_rose": say("the level rose"),
+    "restored": say("restored from a backup"),
+    "operator": say("operator"),
+    "engineer": say("engineer"),
+}
+_REVISION_DIGITS = 12
+
+
+@dataclass(frozen=True)
+class AuditEntry:
+    """`link` is the record's own page, if it has one."""
+
+    record: Record
+    title: Message | str
+    link: str | None = None
+    alarm: AlarmKey | None = None
+    details: tuple[Message, ...] = ()
+
+
+def entry_of(record: Record) -> AuditEntry:
+    """A kind or a key that has no words here is shown by its own name."""
+    if record.kind in _DOCUMENTS:
+        title, link = _DOCUMENTS[record.kind]
+        return AuditEntry(record, title, link.format(record.sequence))
+    body = record.body
+    alarm = AlarmKey(body["alarm"], record.tank, body.get("subject")) if "alarm" in body else None
+    facts = (
+        say("{name}: {value}", name=name, value=_value(key, body[key]))
+        for key, name in _FIELDS.items()
+        if body.get(key) is not None
+    )
+    return AuditEntry(record, _TITLES.get(record.kind, record.kind), None, alarm, (*facts, *_changes(body)))
+
+
+def _changes(body: Mapping[str, Any]) -> Iterator[Message]:
+    old, new = body.get("old", {}), body.get("new", {})
+    for key in {**old, **new}:
+        yield say(
+            "{name}: {old} → {new}", name=key, old=_value(key, old.get(key)), new=_value(key, new.get(key))
+        )
+
+
+def _value(key: str, value: Any) -> object:
+    if isinstance(value, bool):
+        return say("yes") if value else say("no")
+    if key in ("cause", "role"):
+        return _CODES.get(value, value)
+    if key == "revision":
+        return value[:_REVISION_DIGITS]
+    return say("not set") if value is None else value

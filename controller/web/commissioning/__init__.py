@@ -1,0 +1,1 @@
+"""The engineer's screens: diagnostics, a tank's settings, the proof test."""

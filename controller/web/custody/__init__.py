@@ -1,0 +1,1 @@
+"""Receipts, issues, inventories, balances and checks."""

@@ -1,0 +1,1 @@
+"""What every page and route shares: the frame, the live state, the roles and the refusals."""

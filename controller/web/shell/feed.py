@@ -1,0 +1,38 @@
+"""The live state for every screen: one snapshot a tick, serialised once for each language."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator
+
+from controller.i18n import Translator
+from controller.protection.site_protection import SiteProtection
+from controller.web.shell.live_state import LiveState
+
+TICK_S = 0.5
+
+
+class Feed:
+    """With no viewers it does nothing. A slow viewer misses ticks, and nothing queues up for it."""
+
+    def __init__(self, protection: SiteProtection) -> None:
+        self._protection = protection
+        self._tick = -1
+        self._frames: dict[str, bytes] = {}
+        self._closed = False
+
+    async def frames(self, translator: Translator) -> AsyncIterator[bytes]:
+        """Server-sent events, until the server stops."""
+        while not self._closed:
+            yield self._frame(translator)
+            await asyncio.sleep(TICK_S - time.monotonic() % TICK_S)
+
+    def close(self) -> None:
+        self._closed = True
+
+    def _frame(self, translator: Translator) -> bytes:
+        if (tick := int(time.monotonic() // TICK_S)) != self._tick:
+            self._tick, self._snapshot, self._frames = tick, self._protection.recent_snapshot(), {}
+        if translator.language not in self._frames:
+            state = LiveState.of(self._snapshot, translator)
+            self._frames[translator.language] = f"data: {state.model_dump_json()}\n\n".encode()
+        return self._frames[translator.language]

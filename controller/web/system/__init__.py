@@ -1,0 +1,1 @@
+"""What is running, and the API's reference."""

@@ -1,0 +1,1 @@
+"""The overview and each tank's pages."""

@@ -1,0 +1,146 @@
+// One tank at a glance: its drawing, its figures and its pump.
+
+import { onClick, toast } from "../shell/actions.js";
+import { api, tankPath } from "../shell/api.js";
+import { confirmAction } from "../shell/dialogs.js";
+import { el, icon, redraw, setText } from "../shell/dom.js";
+import { Drawing } from "./drawing.js";
+import { _, duration, number } from "../shell/i18n.js";
+import { onLive } from "../shell/live.js";
+import { priorityMark, tankName, tankPage } from "../shell/priority.js";
+import { FLAGS, QUANTITIES, reading } from "../shell/quantities.js";
+import { simulationControls } from "../simulation/simulation.js";
+
+const FIGURES = ["level_mm", "volume_m3", "density_kg_m3", "temperature_c"];
+// By the state of the relay: "stopped" is said only where there is one that follows its command.
+const STOP_WORDS = {
+  following: _("Pump stopped"),
+  silent: _("Check the pump"),
+  failed: _("Stop the pump by hand"),
+  none: _("Stop the pump by hand"),
+};
+// A longer id is a name in itself, and needs the room.
+const SHORT_ID = 5;
+
+export class Card {
+  constructor(id, outline) {
+    this.id = id;
+    this.drawing = new Drawing(outline);
+    this.product = el("span", { class: "product-name" });
+    this.marks = el("span", { class: "marks" });
+    this.mass = el("strong");
+    this.limit = el("span");
+    this.values = Object.fromEntries([...FIGURES, "room"].map((name) => [name, el("dd")]));
+    this.status = el("span");
+    this.pumpState = el("span", { class: "pump-state" });
+    this.reset = onClick(el("button", { type: "button", hidden: true }, _("Reset")), () => this.#resetPump());
+    this.pump = el("div", { class: "pump" }, this.pumpState, this.reset);
+    const titles = (name) => QUANTITIES[name]?.title ?? _("Room to H0.9");
+    const face = el(
+      "a",
+      { class: "face", href: tankPage(id) },
+      el("header", {}, el("h2", {}, id.length > SHORT_ID ? id : tankName(id)), this.product),
+      el("div", { class: "picture" }, this.drawing.element),
+      el("p", { class: "mass" }, this.mass, this.limit),
+      el(
+        "dl",
+        {},
+        Object.entries(this.values).map(([name, value]) =>
+          el("div", { class: name }, el("dt", {}, titles(name)), value),
+        ),
+      ),
+      el("p", { class: "status" }, this.marks, this.status),
+    );
+    this.element = el("article", { class: "tank", "data-tank": id }, face, this.pump, simulationControls(id));
+  }
+
+  show(tank, state) {
+    const alarms = state.alarms.filter((alarm) => alarm.tank === this.id);
+    const active = alarms.filter((alarm) => alarm.active);
+    this.element.dataset.quality = tank.quality;
+    if (active.length) this.element.dataset.priority = active[0].priority;
+    else delete this.element.dataset.priority;
+    this.drawing.show(
+      tank,
+      active.map((alarm) => alarm.kind),
+    );
+    setText(this.product, tank.product);
+    const mark = alarms.length > 0 && {
+      ...alarms[0],
+      acknowledged: alarms.every((alarm) => alarm.acknowledged),
+    };
+    const flag = tank.flags.find((found) => found !== "pressure_lost");
+    redraw(this.marks, [mark, flag], () => [
+      mark && priorityMark(mark),
+      flag && el("span", { class: "badge" }, FLAGS[flag][0]),
+    ]);
+    setText(this.mass, reading(tank, "mass_t"));
+    setText(this.limit, limitText(tank));
+    for (const name of FIGURES) setText(this.values[name], reading(tank, name));
+    setText(this.values.room, reading(tank, "volume_m3", tank.room_to_warn?.volume_m3 ?? null));
+    setText(this.status, statusText(tank));
+    this.#showPump(tank, state.pump_relays[this.id]);
+  }
+
+  #showPump(tank, relay) {
+    const running = relay === "none" ? _("No pump relay") : _("Pump permitted");
+    const headline = tank.pump_permit ? running : STOP_WORDS[relay];
+    this.pump.classList.toggle("stopped", !tank.pump_permit);
+    this.reset.hidden = !tank.tripped;
+    redraw(this.pumpState, [headline, tank.stops], () => {
+      const stop = tank.stops.find((found) => found.tank === this.id) ?? tank.stops[0];
+      const reason = stop && (stop.tank === this.id ? stop.text : `${tankName(stop.tank)}: ${stop.text}`);
+      const words = el("span", {}, el("b", {}, headline), reason && el("small", {}, reason));
+      return [icon(stop ? "stop" : "pump"), words];
+    });
+  }
+
+  async #resetPump() {
+    const agreed = await confirmAction({
+      title: _("Reset the pump of tank {id}?", { id: this.id }),
+      body: _("The pump may start at once. Make sure that the cause has gone and the hoses are safe."),
+      action: _("Reset the pump"),
+    });
+    if (!agreed) return;
+    const tank = await api("POST", tankPath(this.id, "/pump-reset"));
+    toast(
+      tank.pump_permit
+        ? _("Pump permitted")
+        : _("The trip is reset, but the pump is still stopped for another reason"),
+    );
+  }
+}
+
+// Outlines and thresholds come with the page, so it is fetched again when they are changed from elsewhere.
+let drawnFor = null;
+onLive(({ tanks }) => {
+  const settings = JSON.stringify(
+    tanks.map((tank) => [tank.id, tank.warn_level_mm, tank.trip_level_mm, tank.top_level_mm]),
+  );
+  if (drawnFor && drawnFor !== settings) location.reload();
+  drawnFor = settings;
+});
+
+function limitText(tank) {
+  if (tank.quality === "estimated") return _("estimate");
+  return tank.mass_error_pct == null ? "" : `±${number(tank.mass_error_pct, 2)}\u00a0%`;
+}
+
+function statusText(tank) {
+  if (tank.isolation) return _("Isolated: {reason}", { reason: tank.isolation.reason });
+  if (tank.flags.includes("pressure_lost")) {
+    const ages = [
+      tank.ages_s.pressure,
+      ...("vapour_pressure" in tank.ages_s ? [tank.ages_s.vapour_pressure] : []),
+    ];
+    return ages.includes(null)
+      ? _("No reading since the start")
+      : _("No reading for {age}", { age: duration(Math.max(...ages)) });
+  }
+  if (!tank.rate_m3_h) return "";
+  const rate = Math.abs(tank.rate_m3_h);
+  const flow = `${tank.rate_m3_h > 0 ? "↑" : "↓"} ${number(rate, rate < 100 ? 1 : 0)}\u00a0${_("m³/h")}`;
+  return tank.time_to_warn_s == null
+    ? flow
+    : `${flow} · ${_("H0.9 in {time}", { time: duration(tank.time_to_warn_s) })}`;
+}

@@ -1,0 +1,62 @@
+// All that is known of a tank beyond its card.
+
+import { el, redraw } from "../shell/dom.js";
+import { _, duration, NO_VALUE, when } from "../shell/i18n.js";
+import { FLAGS, QUANTITIES, reading, written } from "../shell/quantities.js";
+import { onTank } from "./tank.js";
+
+const SENSORS = {
+  pressure: _("Pressure"),
+  vapour_pressure: _("Vapour pressure"),
+  density: QUANTITIES.density_kg_m3.title,
+  temperature: QUANTITIES.temperature_c.title,
+  water: QUANTITIES.water_level_mm.title,
+};
+
+function list(id, rows) {
+  redraw(document.getElementById(id), rows, () =>
+    rows.map(([name, value]) => [el("dt", {}, name), el("dd", {}, value)]),
+  );
+}
+
+function notes({ flags, isolation, stops }) {
+  const isolated =
+    isolation &&
+    _("Isolated by {name} at {time}: {reason}", {
+      name: isolation.who,
+      time: when(isolation.time),
+      reason: isolation.reason,
+    });
+  const stopped = stops.map((stop) =>
+    _("The pump is stopped by tank {id}: {cause}.", { id: stop.tank, cause: stop.text }),
+  );
+  return [isolated, ...stopped, ...flags.map((flag) => FLAGS[flag][1])].filter(Boolean);
+}
+
+onTank((tank) => {
+  const room = (left) =>
+    left ? `${reading(tank, "volume_m3", left.volume_m3)} · ${written("mass_t", left.mass_t)}` : NO_VALUE;
+  const texts = notes(tank);
+  redraw(document.getElementById("flags"), texts, () =>
+    texts.map((text) => el("p", { class: "note warning" }, text)),
+  );
+  list("product", [
+    [_("Grade"), tank.product],
+    [_("Level"), reading(tank, "level_mm", tank.level_mm, 1)],
+    [_("Water"), reading(tank, "water_level_mm")],
+    [_("Density at 15 °C"), reading(tank, "density_kg_m3", tank.density_15_kg_m3)],
+    [_("Density at 20 °C"), reading(tank, "density_kg_m3", tank.density_20_kg_m3)],
+    [_("Volume at 15 °C"), reading(tank, "volume_m3", tank.volume_15_m3)],
+    [_("Volume at 20 °C"), reading(tank, "volume_m3", tank.volume_20_m3)],
+  ]);
+  list("protection", [
+    [_("Horn at H0.9"), written("level_mm", tank.warn_level_mm)],
+    [_("Room to H0.9"), room(tank.room_to_warn)],
+    [_("Pump stop at H0.95"), written("level_mm", tank.trip_level_mm)],
+    [_("Room to H0.95"), room(tank.room_to_trip)],
+  ]);
+  list(
+    "ages",
+    Object.entries(tank.ages_s).map(([sensor, age_s]) => [SENSORS[sensor], duration(age_s)]),
+  );
+});

@@ -1,0 +1,66 @@
+"""The operator's pages: the overview and each tank's own."""
+
+from fastapi import APIRouter
+from fastapi.responses import HTMLResponse
+
+from calc import simon
+from calc.message import say
+from config.tank import SiteTank
+from controller.web.shell.dependencies import KnownTank, RunningService
+from controller.web.shell.pages import NavEntry, Page
+from controller.web.tanks import working
+from controller.web.tanks.outline import outline
+
+router = APIRouter(include_in_schema=False)
+navigation = [NavEntry(say("Overview"), "/", order=10), NavEntry(say("Alarms"), "/alarms", order=20)]
+
+
+@router.get("/")
+async def overview_page(page: Page, service: RunningService) -> HTMLResponse:
+    return page(
+        "tanks/overview.html", outlines={name: outline(t.table) for name, t in service.site.tanks.items()}
+    )
+
+
+@router.get("/alarms")
+async def alarms_page(page: Page) -> HTMLResponse:
+    return page("alarms/alarms.html")
+
+
+@router.get("/tanks/{id}")
+async def trend_page(page: Page, tank: KnownTank) -> HTMLResponse:
+    levels_mm = (tank.settings.warn_level_mm, tank.settings.trip_level_mm, tank.table.top_mm)
+    marks = {"level_mm": levels_mm, "volume_m3": [tank.table.volume_m3(mm) for mm in levels_mm]}
+    return _tank_page(page, "trend/trend.html", tank, marks=marks)
+
+
+@router.get("/tanks/{id}/fit")
+async def fit_page(page: Page, tank: KnownTank) -> HTMLResponse:
+    return _tank_page(page, "tanks/fit.html", tank)
+
+
+@router.get("/tanks/{id}/details")
+async def details_page(page: Page, tank: KnownTank) -> HTMLResponse:
+    return _tank_page(page, "tanks/details.html", tank)
+
+
+@router.get("/tanks/{id}/working")
+async def working_page(page: Page, known: KnownTank, service: RunningService) -> HTMLResponse:
+    """Of one instant, and not live: figures that keep changing cannot be retraced."""
+    view = service.protection.recent_snapshot().tanks[known.id]
+    tank, state, stock = view.tank, view.state, view.state.stock
+    return _tank_page(
+        page,
+        "tanks/working.html",
+        tank,
+        time=view.time,
+        state=state,
+        steps=working.steps(tank, state.inputs, stock) if stock else [],
+        terms=working.terms(tank, stock) if stock else [],
+        departures=simon.departures(stock, tank.settings.group) if stock else [],
+        allowed_pct=simon.MASS_ERROR_LIMIT_PCT,
+    )
+
+
+def _tank_page(page: Page, template: str, tank: SiteTank, **values: object) -> HTMLResponse:
+    return page(template, tank=tank, outline=outline(tank.table), **values)
