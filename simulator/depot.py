@@ -9,10 +9,9 @@ from random import Random
 from threading import RLock
 
 from config.device import Device
-from config.site import Site
-from config.tank import SiteTank
 from config.profile import Quantity
-from config.tank import Channel
+from config.site import Site
+from config.tank import Channel, SiteTank
 from simulator.device import SimulatedDevice
 from simulator.faults import Fault
 from simulator.relays import Relays
@@ -95,7 +94,9 @@ class SimulatedDepot:
         profile = device.profile
         random = Random(device.id)
         sensors = {
-            quantity: SimulatedSensor(self._truth(device, quantity), NOISE[quantity] if lively else 0.0, random)
+            quantity: SimulatedSensor(
+                self._truth(device, quantity), NOISE[quantity] if lively else 0.0, random
+            )
             for quantity in profile.maps
         }
         count = profile.outputs.count if profile.outputs else 0
@@ -105,7 +106,9 @@ class SimulatedDepot:
             for name, wiring in self._wiring.items()
             if wiring.pump_running and wiring.pump_running.device == device.id
         ]
-        return SimulatedDevice(device, sensors, relays, lambda asked: any(t.pumping for c, t in pumps if c == asked))
+        return SimulatedDevice(
+            device, sensors, relays, lambda asked: any(t.pumping for c, t in pumps if c == asked)
+        )
 
     def _truth(self, device: Device, quantity: Quantity) -> Callable[[], float]:
         """A sensor sits in the first tank that uses it. One that no tank uses shows 0."""

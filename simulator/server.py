@@ -6,7 +6,7 @@ from typing import Any, cast
 from pymodbus.constants import ExcCodes
 from pymodbus.pdu import ExceptionResponse, ModbusPDU
 
-from simulator.device import SimulatedDevice, NoSuchAddressError, SensorFailureError
+from simulator.device import NoSuchAddressError, SensorFailureError, SimulatedDevice
 from simulator.faults import Fault
 
 _BIT_READS = {1: "coils", 2: "discrete"}

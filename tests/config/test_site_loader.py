@@ -3,21 +3,21 @@ import tomlkit
 
 from config.problems import BadInputError
 from config.site_loader import load_site, parse_site
-from tests.support.bench import RELAY_PROFILE, site_document, write_site
+from tests.support.bench import RELAY_PROFILE, bench_document, save_bench_site
 
 
 def mistakes(folder, document):
     with pytest.raises(BadInputError) as refused:
-        load_site(write_site(folder, document))
+        load_site(save_bench_site(folder, document))
     return {str(problem.where): str(problem.message) for problem in refused.value.problems}
 
 
 def warnings(folder, document):
-    return {str(problem.where) for problem in load_site(write_site(folder, document)).warnings}
+    return {str(problem.where) for problem in load_site(save_bench_site(folder, document)).warnings}
 
 
 def test_every_mistake_is_reported_at_once_by_key(tmp_path):
-    document = site_document(2)
+    document = bench_document(2)
     document["site"]["gravity_m_s2"] = 981
     document["lines"][0] |= {"parity": "X", "baud": True}
     document["devices"][1] |= {"address": 1, "line": "a"}
@@ -59,14 +59,14 @@ def test_every_mistake_is_reported_at_once_by_key(tmp_path):
     ],
 )
 def test_a_tanks_mistake_names_its_cause(tmp_path, keys, key, cause):
-    found = mistakes(tmp_path, site_document(**keys))
+    found = mistakes(tmp_path, bench_document(**keys))
     assert list(found) == [f"tanks[1].{key}"]
     assert cause in found[f"tanks[1].{key}"]
 
 
 def test_a_trip_level_beyond_the_sensors_range(tmp_path):
     """160 mbar of 870 kg/m³ is 1874 mm above the sensor."""
-    document = site_document()
+    document = bench_document()
     document["devices"][0]["range_mbar"] = [0, 160]
     assert "ends at 1934 mm" in mistakes(tmp_path, document)["tanks[1].trip_level_mm"]
 
@@ -75,24 +75,24 @@ def test_a_trip_level_beyond_the_sensors_range(tmp_path):
     ("unit", "mbar"), [("percent", 245.15), ("kPa", 500), ("MPa", 500_000), ("mbar", 50)]
 )
 def test_a_korund_must_state_its_unit(tmp_path, unit, mbar):
-    document = site_document()
+    document = bench_document()
     document["devices"][1]["profile"] = "korund-mrs"
     assert "must be stated" in mistakes(tmp_path, document)["devices[2].unit"]
     document["devices"][1]["unit"] = unit
-    pressure = load_site(write_site(tmp_path, document)).devices["v"].values["pressure_mbar"]
+    pressure = load_site(save_bench_site(tmp_path, document)).devices["v"].values["pressure_mbar"]
     assert 50 * pressure.scale + pressure.offset == pytest.approx(mbar)
 
 
 def test_a_band_wide_enough_to_overflow_is_a_warning(tmp_path):
     """At the trip the true level may be 60 + 2330·870/790 = 2626 mm, and the table ends at 2600."""
-    assert warnings(tmp_path, site_document()) == set()
-    assert warnings(tmp_path, site_document(min_density_kg_m3=790)) == {"tanks[1].min_density_kg_m3"}
-    assert warnings(tmp_path, site_document(min_density_kg_m3=790, protect_by_min_density=True)) == set()
+    assert warnings(tmp_path, bench_document()) == set()
+    assert warnings(tmp_path, bench_document(min_density_kg_m3=790)) == {"tanks[1].min_density_kg_m3"}
+    assert warnings(tmp_path, bench_document(min_density_kg_m3=790, protect_by_min_density=True)) == set()
 
 
 def test_an_unverified_map_a_permit_with_no_watchdog_and_a_long_timeout_are_warnings(tmp_path):
     (tmp_path / "plain.toml").write_text(tomlkit.dumps(RELAY_PROFILE | {"setup": [], "verified": False}))
-    document = site_document()
+    document = bench_document()
     document["devices"][2]["profile"] = "plain.toml"
     document["lines"][0]["timeout_ms"] = 401
     assert warnings(tmp_path, document) == {
@@ -104,15 +104,15 @@ def test_an_unverified_map_a_permit_with_no_watchdog_and_a_long_timeout_are_warn
 
 def test_a_profiles_mistake_names_that_file(tmp_path):
     (tmp_path / "mine.toml").write_text('title = "x"\n[values.pressure_mbar]\ntable = "input"\nregistr = 1\n')
-    document = site_document()
+    document = bench_document()
     document["devices"][0]["profile"] = "mine.toml"
     with pytest.raises(BadInputError, match=r"mine\.toml: values\.pressure_mbar\.registr: .* “register”"):
-        load_site(write_site(tmp_path, document))
+        load_site(save_bench_site(tmp_path, document))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1251"])
 def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
-    path = write_site(tmp_path, site_document(product="Топливо зимнее"))
+    path = save_bench_site(tmp_path, bench_document(product="Топливо зимнее"))
     path.write_bytes(path.read_text().replace("\n", "\r\n").encode(encoding))
     assert load_site(path).tanks["1"].settings.product == "Топливо зимнее"
 
@@ -135,6 +135,6 @@ def test_a_file_that_is_no_site_file(tmp_path, text, cause):
 
 
 def test_a_site_is_rebuilt_from_its_own_source_with_no_disk(tmp_path):
-    site = load_site(write_site(tmp_path, site_document()))
+    site = load_site(save_bench_site(tmp_path, bench_document()))
     again = parse_site(tmp_path / "gone" / "site.toml", site.text, site.files)
     assert (again.settings, again.tanks["1"].table.rows) == (site.settings, site.tanks["1"].table.rows)

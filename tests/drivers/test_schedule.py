@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from config.site_loader import load_site
-from drivers import module_setup, polled, relay, sensor
+from drivers import module_setup, polled_device, relay, sensor
 from drivers.master import NoReplyError
 from drivers.requests import Function
 from drivers.schedule import Schedule
@@ -33,7 +33,9 @@ class PaperLine:
         return (3 if request.function is Function.READ_HOLDING else 0,) * request.count
 
     def build(self):
-        self._polled_devices = [polled.PolledDevice(device, self) for device in self._site.devices.values()]
+        self._polled_devices = [
+            polled_device.PolledDevice(device, self) for device in self._site.devices.values()
+        ]
         module = relay.RelayModule(self._polled_devices[0], KeepingListener({}))
         module.wanted = {0: False}
         period_s = self._site.lines["a"].scan_period_ms / 1000

@@ -17,72 +17,44 @@ from controller.events import EventQueue
 from controller.protection.site_protection import SiteProtection
 from drivers.readings import Reading, RelayReport
 from tests.support.clock import ManualClock
+from tests.support.sites import relay_profile, save_site, sensor_profile, site_document
 
 GRAVITY = 9.8155
 OFFSET_MM = 60
 SCAN_S = 0.5
 
-BLOCK_PROFILE = {
-    "title": "Sensor block",
-    "verified": True,
-    "values": {
-        name: {"table": "input", "register": 2 * place, "type": "float32"}
-        for place, name in enumerate(("pressure_mbar", "density_kg_m3", "temperature_c", "water_level_mm"))
-    },
-}
-RELAY_PROFILE = {
-    "title": "Relays",
-    "verified": True,
-    "outputs": {"kind": "coils", "register": 0, "count": 64},
-    "inputs": {"kind": "discrete", "register": 0, "count": 8},
-    "setup": [{"register": 8, "value": 3, "watchdog": True}],
-}
+BLOCK_PROFILE = sensor_profile("pressure_mbar", "density_kg_m3", "temperature_c", "water_level_mm")
+RELAY_PROFILE = relay_profile(64)
+_TANK = {"product": "Diesel", "max_density_kg_m3": 870, "warn_level_mm": 2240, "trip_level_mm": 2390}
 
 
-def site_document(tanks=1, **tank_keys):
+def bench_document(tanks=1, **tank_keys):
     """Tank N reads the block bN, and has its horn and permit on channels 2N − 2 and 2N − 1 of module r."""
-    numbers = range(1, tanks + 1)
-    blocks = [{"id": f"b{n}", "line": "a", "address": n, "profile": "block.toml"} for n in numbers]
-    return {
-        "site": {"name": "Depot", "gravity_m_s2": GRAVITY, "time_zone": "UTC"},
-        "lines": [{"id": "a", "port": "tty"}],
-        "devices": [
-            *blocks,
-            {"id": "v", "line": "a", "address": 200, "profile": "block.toml"},
-            {"id": "r", "line": "a", "address": 201, "profile": "relay.toml"},
-        ],
-        "tanks": [
-            {
-                "id": str(n),
-                "product": "Diesel",
-                "min_density_kg_m3": 800,
-                "max_density_kg_m3": 870,
-                "table": "table.csv",
-                "table_error_pct": 0.25,
-                "mount_offset_mm": OFFSET_MM,
-                "vents_freely": True,
-                "warn_level_mm": 2240,
-                "trip_level_mm": 2390,
-                "pressure": f"b{n}",
-                "density": f"b{n}",
-                "water": f"b{n}",
-                "horn": {"device": "r", "channel": 2 * n - 2},
-                "pump_permit": {"device": "r", "channel": 2 * n - 1},
-                **tank_keys,
-            }
-            for n in numbers
-        ],
+    site = {"name": "Depot", "gravity_m_s2": GRAVITY, "time_zone": "UTC"}
+    document = site_document(tanks=tanks, site=site, line={"scan_period_ms": None}, tank=_TANK)
+    addresses = {f"b{n}": n for n in range(1, tanks + 1)} | {"v": 200, "r": 201}
+    document["devices"] = [
+        {
+            "id": name,
+            "line": "a",
+            "address": address,
+            "profile": "relay.toml" if name == "r" else "block.toml",
+        }
+        for name, address in addresses.items()
+    ]
+    for tank in document["tanks"]:
+        tank["horn"]["device"] = tank["pump_permit"]["device"] = "r"
+        tank |= dict.fromkeys(("pressure", "density", "water"), f"b{tank['id']}") | tank_keys
+    return document
+
+
+def save_bench_site(folder, document):
+    files = {
+        "block.toml": tomlkit.dumps(BLOCK_PROFILE),
+        "relay.toml": tomlkit.dumps(RELAY_PROFILE),
+        "table.csv": "level_mm,volume_m3\n" + "".join(f"{mm},{mm / 100}\n" for mm in range(0, 2601, 200)),
     }
-
-
-def write_site(folder, document):
-    (folder / "block.toml").write_text(tomlkit.dumps(BLOCK_PROFILE))
-    (folder / "relay.toml").write_text(tomlkit.dumps(RELAY_PROFILE))
-    (folder / "table.csv").write_text(
-        "level_mm,volume_m3\n" + "".join(f"{mm},{mm / 100}\n" for mm in range(0, 2601, 200))
-    )
-    (folder / "site.toml").write_text(tomlkit.dumps(document))
-    return folder / "site.toml"
+    return save_site(folder, document, files)
 
 
 @dataclass
@@ -107,7 +79,7 @@ class Truth:
 
 class Bench:
     def __init__(self, folder, tanks=1, *, site=None, **tank_keys):
-        self.site = site or load_site(write_site(folder, site_document(tanks, **tank_keys)))
+        self.site = site or load_site(save_bench_site(folder, bench_document(tanks, **tank_keys)))
         self.clock = ManualClock()
         self.events = EventQueue(self.clock)
         self.tanks = {name: Truth() for name in self.site.tanks}

@@ -14,15 +14,32 @@ import tomlkit
 TABLE = "level_mm,volume_m3\n" + "".join(f"{mm},{mm / 100:.3f}\n" for mm in range(0, 3001, 10))
 
 
-def write_site(
-    folder, *, tanks=1, lines=1, site=None, panel=None, line=None, tank=None, edit=None, files=None
-):
+def write_site(folder, *, edit=None, files=None, **keys):
+    """Write the `site_document` of these keys, once `edit(document)` has changed anything in it."""
+    document = site_document(**keys)
+    if edit:
+        edit(document)
+    return save_site(folder, document, files)
+
+
+def save_site(folder, document, files=None):
     """Write `site.toml` and its files, and return its path.
 
+    `files` maps names to text, and may replace "table.csv", "pressure.toml", "density.toml", "water.toml"
+    or "relay.toml".
+    """
+    channels = max(8, 2 * -(-len(document["tanks"]) // len(document["lines"])))
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in (_files(channels) | {"site.toml": tomlkit.dumps(document)} | (files or {})).items():
+        (folder / name).write_text(text, encoding="utf-8")
+    return folder / "site.toml"
+
+
+def site_document(*, tanks=1, lines=1, site=None, panel=None, line=None, tank=None):
+    """The site file as a plain dict.
+
     `site`, `panel`, `line` and `tank` override keys of that table, or of every line or tank; `None` removes a
-    key. `line={"port": "tcp://127.0.0.1:0"}` makes a gateway. `edit(document)` may then change anything in
-    the plain dict. `files` maps names to text, and may replace "table.csv", "pressure.toml", "density.toml",
-    "water.toml" or "relay.toml".
+    key. `line={"port": "tcp://127.0.0.1:0"}` makes a gateway.
     """
     names = ascii_lowercase[:lines]
     document = {
@@ -48,13 +65,7 @@ def write_site(
             for address, kind in enumerate(("pressure", "density", "water"), 3 * place + 1)
         ]
         document["tanks"].append(_merged(_tank(number, f"r{names[on_line]}", place), tank))
-    if edit:
-        edit(document)
-    channels = max(8, 2 * -(-tanks // lines))
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, text in (_files(channels) | {"site.toml": tomlkit.dumps(document)} | (files or {})).items():
-        (folder / name).write_text(text, encoding="utf-8")
-    return folder / "site.toml"
+    return document
 
 
 def _merged(defaults, overrides):
@@ -81,25 +92,29 @@ def _tank(number, module, place):
     }
 
 
-def _files(channels):
-    def sensor(*quantities):
-        values = {
-            quantity: {"table": "input", "register": 2 * place, "type": "float32", "invalid": [-9999]}
-            for place, quantity in enumerate(quantities)
-        }
-        return tomlkit.dumps({"title": "Test sensor", "verified": True, "values": values})
+def sensor_profile(*quantities):
+    values = {
+        quantity: {"table": "input", "register": 2 * place, "type": "float32", "invalid": [-9999]}
+        for place, quantity in enumerate(quantities)
+    }
+    return {"title": "Test sensor", "verified": True, "values": values}
 
-    relay = {
+
+def relay_profile(channels):
+    return {
         "title": "Test relay module",
         "verified": True,
         "outputs": {"kind": "coils", "register": 0, "count": channels},
         "inputs": {"kind": "discrete", "register": 0, "count": channels},
         "setup": [{"register": 8, "value": 3, "watchdog": True}],
     }
+
+
+def _files(channels):
     return {
         "table.csv": TABLE,
-        "pressure.toml": sensor("pressure_mbar"),
-        "density.toml": sensor("density_kg_m3", "temperature_c"),
-        "water.toml": sensor("water_level_mm"),
-        "relay.toml": tomlkit.dumps(relay),
+        "pressure.toml": tomlkit.dumps(sensor_profile("pressure_mbar")),
+        "density.toml": tomlkit.dumps(sensor_profile("density_kg_m3", "temperature_c")),
+        "water.toml": tomlkit.dumps(sensor_profile("water_level_mm")),
+        "relay.toml": tomlkit.dumps(relay_profile(channels)),
     }

@@ -22,7 +22,7 @@ from controller.hosts import Hosts
 from controller.records.recorder import Recorder
 from controller.service import Service
 from controller.web.server import WebServer
-from tests.support.bench import Bench, site_document, write_site
+from tests.support.bench import Bench, bench_document, save_bench_site
 from tests.support.running import PASSWORD, PATIENCE_S
 
 ROLES = ("operator", "engineer")
@@ -30,10 +30,10 @@ ROLES = ("operator", "engineer")
 
 def bench_with(folder, tanks=1, *, site=None, panel=None, **tank_keys):
     """A bench whose panel takes a free port. `site` and `panel` add keys to those tables."""
-    document = site_document(tanks, **tank_keys)
+    document = bench_document(tanks, **tank_keys)
     document["site"] |= site or {}
     document["panel"] = {"listen": "127.0.0.1:0"} | (panel or {})
-    return Bench(folder, site=load_site(write_site(folder, document)))
+    return Bench(folder, site=load_site(save_bench_site(folder, document)))
 
 
 class Web:

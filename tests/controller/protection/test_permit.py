@@ -4,7 +4,7 @@ import pytest
 
 from config.site_loader import load_site
 from controller.conflict import ConflictError
-from tests.support.bench import Bench, site_document, write_site
+from tests.support.bench import Bench, bench_document, save_bench_site
 
 SHARED = {"pump_permit": {"device": "r", "channel": 9}, "horn": {"device": "r", "channel": 8}}
 CONTACT = {"pump_running": {"device": "r", "channel": 0}}
@@ -225,10 +225,10 @@ def test_the_proof_test_works_both_relays_and_reads_them_back(bench, stuck, conf
 
 
 def test_new_settings_take_effect_at_once_and_keep_the_readings(bench, tmp_path):
-    bench.protection.configure(load_site(write_site(tmp_path, site_document(mount_offset_mm=70))))
+    bench.protection.configure(load_site(save_bench_site(tmp_path, bench_document(mount_offset_mm=70))))
     assert (bench.relay("pump_permit"), bench.view().state.level_mm) == (True, 1010)
     bench.protection.configure(
-        load_site(write_site(tmp_path, site_document(warn_level_mm=800, trip_level_mm=900)))
+        load_site(save_bench_site(tmp_path, bench_document(warn_level_mm=800, trip_level_mm=900)))
     )
     assert not bench.relay("pump_permit")
 

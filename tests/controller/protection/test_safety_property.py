@@ -11,7 +11,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 
 from config.site_loader import load_site
 from controller.conflict import ConflictError
-from tests.support.bench import Bench, site_document, write_site
+from tests.support.bench import Bench, bench_document, save_bench_site
 
 TRIP_MM = 2390
 TANKS = st.sampled_from(["1", "2"])
@@ -99,7 +99,7 @@ class Depot(RuleBasedStateMachine):
 
 
 def test_the_permit_is_never_on_in_danger(tmp_path):
-    site = load_site(write_site(tmp_path, site_document(2, pump_permit={"device": "r", "channel": 9})))
+    site = load_site(save_bench_site(tmp_path, bench_document(2, pump_permit={"device": "r", "channel": 9})))
     run_state_machine_as_test(
         lambda: Depot(site), settings=settings(max_examples=150, stateful_step_count=40)
     )
