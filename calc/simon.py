@@ -17,6 +17,9 @@ TABLE_ERROR_PCT = 0.25
 LEVEL_ERROR_MM = 1.0
 TEMPERATURE_ERROR_C = 0.2
 
+CAPACITY_RANGE_M3 = (7.2, 220.0)
+"""Clauses 1.1 and 4.1 name nominal sizes of 8 to 200 m³; a table's top row may be a tenth either side."""
+
 # Clauses 5.2 and 9.1.
 MASS_ERROR_LIMIT_PCT = 0.65
 MASS_RANGE_T = (0.7, 200.0)
@@ -222,6 +225,46 @@ def departures(stock: Stock, group: Group) -> list[Message]:
         for quantity, value, (low, high), clause in ranges
         if not low <= value <= high
     ]
+
+
+def scope_departures(vessel: Vessel) -> list[Message]:
+    """Each way in which the tank itself lies outside clauses 1.1 and 4.1. Its results still stand, flagged.
+
+    The table's error is that of the full tank: table 1 lets a geometric table have a larger one low down.
+    An excerpt that ends below the tank's axis tells neither that error nor how large the tank is.
+
+    >>> from calc.table import Row
+    >>> len(scope_departures(Vessel(CalibrationTable([Row(0, 0), Row(12000, 1000)]), table_error_pct=0.5)))
+    2
+    """
+    table = vessel.table
+    least_m3, most_m3 = CAPACITY_RANGE_M3
+    error_pct = table.error_pct(table.top_mm, vessel.table_error_pct)
+    if _ends_below_axis(table):
+        least_m3, error_pct = 0, vessel.table_error_pct or table.stated_error_pct
+    found = []
+    if not least_m3 <= table.full_m3 <= most_m3:
+        found.append(
+            say(
+                "the tank holds {capacity:g} m³, and the method is attested for tanks of 8 to 200 m³ "
+                "(SIMON-3M method, 1.1)",
+                capacity=round(table.full_m3, 3),
+            )
+        )
+    if error_pct and error_pct > TABLE_ERROR_PCT:
+        found.append(
+            say(
+                "the table's error is ±{error:g} %, and the method needs one within ±0.25 % "
+                "(SIMON-3M method, 4.1)",
+                error=error_pct,
+            )
+        )
+    return found
+
+
+def _ends_below_axis(table: CalibrationTable) -> bool:
+    """At its axis a lying cylinder is 4/π times as wide as on average below it, and lower down more."""
+    return table.capacity_m3_mm(table.top_mm) * table.top_mm > 1.25 * table.full_m3
 
 
 def _budget(vessel: Vessel, level_mm: float, density_kg_m3: float, temperature_c: float) -> ErrorBudget:

@@ -93,6 +93,7 @@ class GeneralTankJob(TankJob):
 class StaticJob(GeneralTankJob, IndirectJob):
     group: Group
     rod: Rod
+    water_level_error_mm: ErrorLimit | None = None
     simplified: bool = False
     states: Annotated[tuple[StaticState, ...], ONE_OR_TWO]
 

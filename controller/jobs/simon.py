@@ -44,6 +44,7 @@ def work_simon(job: SimonJob, tables: Tables) -> Worksheet:
             )
             _write(work, stock, job)
             stocks.append(stock)
+    writer.sheet.warnings += simon.scope_departures(simon.Vessel(table, job.table_error_pct))
     if len(stocks) == 2:
         with writer.part("transfer", say("Transfer")) as work:
             moved = simon.transfer(*stocks)

@@ -2,10 +2,11 @@
 
 import math
 
-from calc import gost_8595
+from calc import gost_8595, static
 from calc.combined_limits import Share
 from calc.error_limits import limit_pct
 from calc.message import Message, RefusedError, say
+from calc.simon import Stock
 from calc.table import CalibrationTable
 from config.jobs.tanks import (
     HydrostaticJob,
@@ -83,22 +84,56 @@ def work_road_tanker(job: RoadTankerJob) -> Worksheet:
 
 
 def _dipped(work: Working, job: StaticJob, table: CalibrationTable, state: StaticState) -> Share:
+    """`calc.static.measure` gives the result, as for a live tank; the steps show how it comes about."""
     work.step("level_mm", state.level_mm)
     work.step("temperature_c", state.temperature_c)
-    table_m3 = steps.look_up(work, table, state.level_mm, state.water_level_mm)
+    tank = static.StaticTank(
+        steps.table_for(work, table, state.level_mm),
+        job.level_error_mm,
+        job.density_error_kg_m3,
+        job.temperature_error_c,
+        job.table_error_pct,
+        job.group,
+        job.rod,
+        job.wall,
+        job.vertical,
+        job.water_level_error_mm,
+    )
+    table_m3 = steps.look_up(work, tank.table, state.level_mm, state.water_level_mm)
     factor = work.step("capacity_factor", gost_8595.capacity_factor(job.wall, job.rod, state.temperature_c))
-    mass_t, sample, density_kg_m3 = _mass(work, job, state, table_m3 * factor)
-    own_pct = None
-    if mass_t:
-        level = steps.level_errors(
-            work, table, job.table_error_pct, state.level_mm, job.level_error_mm, job.vertical
-        )
-        own_pct = math.hypot(
-            *level.terms_pct, steps.reduction_pct(work, job, sample, density_kg_m3, state.temperature_c)
-        )
+    _, sample, _ = _mass(work, job, state, table_m3 * factor)
+    stock = static.measure(
+        tank,
+        state.level_mm,
+        state.water_level_mm,
+        sample.density_kg_m3,
+        state.temperature_c,
+        sample.temperature_c,
+        simplified=job.simplified,
+    )
+    if stock.mass_t:
+        steps.level_errors(work, table, job.table_error_pct, state.level_mm, job.level_error_mm, job.vertical)
+        if stock.water_m3:
+            _write_water(work, tank, stock)
+        steps.reduction_pct(work, job, sample, stock.density_kg_m3, state.temperature_c)
+    own_pct = stock.budget.own_pct if stock.budget else None
     error_pct = steps.mass_error_pct(work, own_pct, job.processing_error_pct, "5.8.5 (20)")
-    work.judge("limit_pct", error_pct, gost_8595.static_limit_pct(mass_t, job.edition))
-    return Share(mass_t, own_pct or 0)
+    work.judge("limit_pct", error_pct, gost_8595.static_limit_pct(stock.mass_t, job.edition))
+    return Share(stock.mass_t, own_pct or 0)
+
+
+def _write_water(work: Working, tank: static.StaticTank, stock: Stock) -> None:
+    errors = static.water_errors(tank, stock.water_level_mm)
+    share = work.step("water_share", stock.water_m3 / stock.liquid_m3, "8.787, (20)")
+    work.step("water_shape_factor", errors.shape, "8.787, (20)")
+    work.step("water_term_pct", math.hypot(*errors.terms_pct), "8.787, (20)")
+    work.warn(
+        say(
+            "bottom water is {share:.3g} % of the liquid, and formula (20) of ГОСТ Р 8.595 has no term "
+            "for it; the error limit includes it as ГОСТ Р 8.787, (20) does",
+            share=share * 100,
+        )
+    )
 
 
 def _filled(work: Working, job: RoadTankerJob, compartment: Compartment) -> Share:
@@ -157,7 +192,10 @@ def _hydrostatic_share(
             work, table, job.table_error_pct, state.level_mm, job.level_error_mm, job.vertical
         )
         own_pct = gost_8595.hydrostatic_own_pct(
-            work.step("pressure_error_pct", job.pressure_error_pct), *level
+            work.step("pressure_error_pct", job.pressure_error_pct),
+            level.table_pct,
+            level.shape,
+            level.level_pct,
         )
         area_m2 = work.step("area_m2", gost_8595.mean_area_m2(volume_m3, state.level_mm))
         mass_t = gost_8595.hydrostatic_mass_t(state.pressure_pa, area_m2, job.gravity_m_s2)

@@ -1,12 +1,11 @@
 """Steps that several methods take in the same way."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
-from calc import gost_8595
+from calc import gost_8595, static
 from calc.combined_limits import Share, sum_limit_pct, transfer_limit_pct
-from calc.error_limits import expansion_per_c, limit_pct, relative_pct, shape_factor
-from calc.message import Message, RefusedError, say
+from calc.error_limits import expansion_per_c, limit_pct, relative_pct
+from calc.message import Message, say
 from calc.table import CalibrationTable, Row
 from config.jobs.common import IndirectJob
 from controller.jobs.density import Sample
@@ -14,18 +13,6 @@ from controller.jobs.worksheet import Working
 
 Tables = Callable[[str], CalibrationTable]
 """Gives the table that a job names."""
-
-
-class LevelErrors(NamedTuple):
-    """δK, Kф and δH."""
-
-    table_pct: float
-    shape: float
-    level_pct: float
-
-    @property
-    def terms_pct(self) -> tuple[float, float]:
-        return self.table_pct, self.shape * self.level_pct
 
 
 def state_titles(states: Sequence[object]) -> list[Message]:
@@ -68,20 +55,13 @@ def level_errors(
     level_mm: float,
     level_error_mm: float,
     vertical: bool = False,
-) -> LevelErrors:
-    table_pct = table.error_pct(level_mm, stated_pct)
-    if table_pct is None:
-        raise RefusedError(say("the table states no error; add table_error_pct from the tank's certificate"))
-    if not level_mm:
-        raise RefusedError(
-            say(
-                "the table gives a volume at level 0, which no dip can measure; give the level of the residue"
-            )
-        )
-    work.step("table_error_pct", table_pct)
-    shape = work.step("shape_factor", 1.0 if vertical else shape_factor(table, level_mm))
+) -> static.LevelErrors:
+    errors = static.level_errors(table, stated_pct, level_mm, level_error_mm, vertical)
+    work.step("table_error_pct", errors.table_pct)
+    work.step("shape_factor", errors.shape)
     work.step("level_error_mm", level_error_mm)
-    return LevelErrors(table_pct, shape, work.step("level_error_pct", relative_pct(level_error_mm, level_mm)))
+    work.step("level_error_pct", errors.level_pct)
+    return errors
 
 
 def density_error_pct(work: Working, job: IndirectJob, sample: Sample) -> float:

@@ -58,3 +58,27 @@ def test_a_receipt_into_an_empty_tank_whose_table_starts_higher():
     found = result(job(BEFORE | {"level_mm": 0, "water_level_mm": 0}, BEFORE), TABLES)
     assert found["transfer"]["mass_t"] == 13.287
     assert "taken as empty" in found["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("rows", "keys", "warned"),
+    [
+        ("0,0,\n2000,7.9,", {}, []),
+        ("0,0,\n3200,204,", {"table_error_pct": 0.25}, []),
+        ("0,0,\n1500,5,", {}, ["holds 5 m³"]),
+        ("0,0,\n6000,400,", {}, ["holds 400 m³"]),
+        ("0,0,\n2000,25,", {"table_error_pct": 0.3}, ["±0.3 %"]),
+        # Table 1 lets a geometric table have a larger error low down.
+        ("0,0,\n300,3,0.6\n2000,25,0.2", {}, []),
+        ("0,0,\n300,3,0.6\n2000,25,0.4", {}, ["±0.4 %"]),
+        # An excerpt of a lying tank, as annex Б quotes it, tells nothing of the full tank.
+        ("0,0,\n690,3,0.33\n710,3.12,0.33", {}, []),
+    ],
+)
+def test_a_tank_outside_the_scope_of_the_method_is_flagged(rows, keys, warned):
+    tables = {"100.csv": f"level_mm,volume_m3,error_pct\n{rows}\n".encode()}
+    found = result(job(BEFORE | {"water_level_mm": 0}, **keys), tables)
+    scope = [warning for warning in found["warnings"] if warning.endswith(("1.1)", "4.1)"))]
+    assert len(scope) == len(warned)
+    assert all(words in warning for words, warning in zip(warned, scope, strict=True))
+    assert found["states"][0]["mass_t"] > 0

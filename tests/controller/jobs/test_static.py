@@ -4,6 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from calc.simon import transfer
+from calc.static import StaticTank, measure
+from calc.table import CalibrationTable, Row
 from tests.controller.jobs.paper import (
     INSTRUMENTS,
     TANK,
@@ -79,7 +82,32 @@ def test_density_measured_in_the_tank_over_bottom_water():
     state = {"level_mm": 1500, "water_level_mm": 50, "temperature_c": 20, "density_kg_m3": 855}
     (found,) = result(static(state, vertical=True, processing_error_pct=0.1))["states"]
     assert found["mass_t"] == close((14 - 0.4) * 0.855)
-    assert found["mass_error_pct"] == close(limit(0.25, 200 / 1500, *reduction(BETA, 855, 20, 20), 0.1))
+    # In m³: the table's error of each volume, and 2 mm of each level, all as parts of the 13.6 m³ of product.
+    volume_errors = (14 * 0.0025, 14 * 2 / 1500, 0.4 * 0.0025, 0.008 * 2)
+    terms = [100 * error / 13.6 for error in volume_errors]
+    assert found["mass_error_pct"] == close(limit(*terms, *reduction(BETA, 855, 20, 20), 0.1))
+
+
+def test_bottom_water_widens_the_error_and_is_warned_of():
+    found = result(static(STATE | {"water_level_mm": 875}, water_level_error_mm=5))
+    terms = [100 * error / 7 for error in (14 * 0.0025, 0.012 * 2, 7 * 0.0025, 0.008 * 5)]
+    assert found["states"][0]["mass_error_pct"] == close(limit(*terms, *REDUCTION, 0.05))
+    assert found["meets_limit"] is False
+    assert "bottom water is 50 % of the liquid" in found["warnings"][0]
+    assert not result(static(STATE))["warnings"]
+
+
+@pytest.mark.parametrize("keys", [{}, {"simplified": True}])
+def test_a_live_tank_gets_what_the_job_gets(keys):
+    states = [STATE | {"water_level_mm": 40}, STATE | {"water_level_mm": 40, "level_mm": 600}]
+    found = result(static(*states, **keys))
+    table = CalibrationTable([Row(0, 0), Row(1000, 8), Row(2000, 20), Row(3000, 30)])
+    tank = StaticTank(table, 2, 0.5, 0.2, table_error_pct=0.25, rod="steel")
+    stocks = [measure(tank, state["level_mm"], 40, rho(AT_15, 19), 5, 19, **keys) for state in states]
+    for stock, state in zip(stocks, found["states"], strict=True):
+        for key in ("volume_m3", "density_kg_m3", "mass_t", "mass_error_pct"):
+            assert getattr(stock, key) == close(state[key])
+    assert transfer(*stocks).mass_error_pct == pytest.approx(found["transfer"]["mass_error_pct"], abs=1e-4)
 
 
 def test_simplified_form_12a():
