@@ -1,10 +1,11 @@
 """The keys of the site file, each with its own limits. `docs/site-file.md` says what they mean."""
 
+from collections.abc import Mapping
 from datetime import time
-from typing import Literal
+from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import Field, field_validator
+from pydantic import Field, ModelWrapValidatorHandler, field_validator, model_validator
 
 from calc.message import RefusedError, say
 from config.address import Address
@@ -13,6 +14,7 @@ from config.document import Section
 from config.hosts import HostSettings
 from config.keys import FileName, Name
 from config.line import LineSettings
+from config.natural_loss import LossNorms
 from config.tank import TankSettings
 
 Language = Literal["ru", "en"]
@@ -55,12 +57,25 @@ class PanelSettings(Section):
     session_minutes: float = Field(default=30, ge=1, le=1440)
     tls_certificate: FileName | None = None
     tls_key: FileName | None = None
+    kiosk_user: Name = "simon3m-kiosk"
 
 
-class SiteFile(Section):
+class _Blank(Section):
     site: SiteSettings
     panel: PanelSettings = PanelSettings()
+
+
+class SiteFile(_Blank):
     lines: tuple[LineSettings, ...] = Field(min_length=1, max_length=64)
     devices: tuple[DeviceSettings, ...] = Field(min_length=1, max_length=2000)
     tanks: tuple[TankSettings, ...] = Field(min_length=1, max_length=247)
     hosts: HostSettings = HostSettings()
+    natural_loss: LossNorms = ()
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _may_be_blank(cls, raw: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """A new installation has no lines, devices or tanks yet. Any other site has some of each."""
+        if isinstance(raw, Mapping) and raw.keys() <= _Blank.model_fields.keys():
+            return cls.model_construct(lines=(), devices=(), tanks=(), **dict(_Blank.model_validate(raw)))
+        return validate(raw)

@@ -42,11 +42,6 @@ class Service:
                 )
             )
 
-    def apply(self, site: Site) -> None:
-        """Go on with new settings. Readings, alarms and trips carry over, so protection has no gap."""
-        self.check_applicable(site)
-        self.protection.configure(site)
-
 
 def _fixed_at_start(site: Site) -> dict[str, object]:
     settings = site.settings

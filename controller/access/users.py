@@ -5,12 +5,12 @@ import os
 import re
 import secrets
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
@@ -23,6 +23,7 @@ Role = Literal["operator", "engineer"]
 
 MAX_NAME_LENGTH = 64
 PASSWORD_LENGTHS = (8, 256)
+PIN_LENGTHS = (4, 8)
 
 # Argon2id with 19 MiB: the library's 64 MiB would be half of the service's memory.
 _HASHER = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
@@ -30,9 +31,14 @@ _HASHER = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
 
 @dataclass(frozen=True)
 class User:
+    """`full_name` and `position` stand under the user's signature on an act."""
+
     name: str
     role: Role
     password_hash: str
+    pin_hash: str | None = None
+    full_name: str = ""
+    position: str = ""
 
     def may_act_as(self, role: Role) -> bool:
         """An engineer may do all that an operator may."""
@@ -67,19 +73,23 @@ def read_users(data_dir: Path) -> dict[str, User]:
         raise BadInputError(Problem(str(path), "", reason)) from None
 
 
-def add_user(data_dir: Path, name: str, role: Role, password: str) -> None:
+def add_user(
+    data_dir: Path,
+    name: str,
+    role: Role,
+    password: str,
+    *,
+    pin: str = "",
+    full_name: str = "",
+    position: str = "",
+) -> None:
     """Works before the first run, and while the service runs."""
     name = unicodedata.normalize("NFC", name).strip()
     if len(name) > MAX_NAME_LENGTH or not re.fullmatch(r"\w[\w .@'-]*", name):
         raise RefusedError(
             say("A name is 1 to {most} letters, digits, spaces, dots or dashes", most=MAX_NAME_LENGTH)
         )
-    least, most = PASSWORD_LENGTHS
-    if not (least <= len(password) <= most and password.isprintable()):
-        raise RefusedError(
-            say("A password is {least} to {most} printable characters", least=least, most=most)
-        )
-    user = User(name, role, _HASHER.hash(unicodedata.normalize("NFC", password)))
+    user = User(name, role, password_hash(password), pin_hash(pin), full_name, position)
     with _editing(data_dir) as users:
         if name_key(name) in users:
             raise RefusedError(
@@ -88,19 +98,53 @@ def add_user(data_dir: Path, name: str, role: Role, password: str) -> None:
         users[name_key(name)] = user
 
 
+def change_user(data_dir: Path, name: str, **fields: Any) -> None:
+    with _editing(data_dir) as users:
+        users[name_key(name)] = replace(_known(users, name), **fields)
+
+
 def remove_user(data_dir: Path, name: str) -> None:
     with _editing(data_dir) as users:
-        if users.pop(name_key(name), None) is None:
-            raise RefusedError(say("There is no user “{name}”", name=name))
+        del users[name_key(_known(users, name).name)]
 
 
-def password_matches(user: User | None, password: str) -> bool:
+def put_users(data_dir: Path, given: Iterable[User]) -> None:
+    """Each in the place of any user of the same name."""
+    with _editing(data_dir) as users:
+        users.update((name_key(user.name), user) for user in given)
+
+
+def password_hash(password: str) -> str:
+    least, most = PASSWORD_LENGTHS
+    if not (least <= len(password) <= most and password.isprintable()):
+        raise RefusedError(
+            say("A password is {least} to {most} printable characters", least=least, most=most)
+        )
+    return _HASHER.hash(unicodedata.normalize("NFC", password))
+
+
+def pin_hash(pin: str) -> str | None:
+    """An empty PIN is none."""
+    least, most = PIN_LENGTHS
+    if pin and not re.fullmatch(f"[0-9]{{{least},{most}}}", pin):
+        raise RefusedError(say("A PIN is {least} to {most} digits", least=least, most=most))
+    return _HASHER.hash(pin) if pin else None
+
+
+def password_matches(user: User | None, secret: str, *, by_pin: bool = False) -> bool:
     """Takes as long for an unknown user, so that the time does not tell which names exist."""
+    stored_hash = (user.pin_hash if by_pin else user.password_hash) if user else None
     try:
-        _HASHER.verify(user.password_hash if user else _decoy_hash(), unicodedata.normalize("NFC", password))
+        _HASHER.verify(stored_hash or _decoy_hash(), unicodedata.normalize("NFC", secret))
     except (VerificationError, InvalidHashError, UnicodeError):
         return False
-    return user is not None
+    return stored_hash is not None
+
+
+def _known(users: dict[str, User], name: str) -> User:
+    if user := users.get(name_key(name)):
+        return user
+    raise RefusedError(say("There is no user “{name}”", name=name))
 
 
 @cache
@@ -119,7 +163,7 @@ def _editing(data_dir: Path) -> Iterator[dict[str, User]]:
         draft = data_dir / "users.new"
         draft.unlink(missing_ok=True)
         with open(draft, "xb", opener=_open_for_the_service) as file:
-            file.write(_USERS.dump_json(list(users.values()), indent=2))
+            file.write(_USERS.dump_json(list(users.values()), indent=2, exclude_defaults=True))
             file.flush()
             os.fsync(file.fileno())
         draft.replace(users_file(data_dir))

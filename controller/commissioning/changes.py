@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import PurePosixPath
 from threading import Lock
 
@@ -18,7 +19,7 @@ from config.tables import TableFile, parse_table
 from config.text import decode, read_bytes
 from controller.conflict import ConflictError
 from controller.records.database import StorageError
-from controller.service import Service
+from controller.supervisor import Supervisor
 
 Value = bool | float | str | None
 
@@ -62,8 +63,8 @@ class Proposal:
 class Changes:
     """One change at a time. Only the latest upload is held, since a table may be 20 MB."""
 
-    def __init__(self, service: Service) -> None:
-        self._service = service
+    def __init__(self, supervisor: Supervisor) -> None:
+        self._supervisor = supervisor
         self._lock = Lock()
         self._upload: Upload | None = None
 
@@ -77,7 +78,7 @@ class Changes:
 
     def propose(self, tank: str, keys: Mapping[str, object]) -> Proposal:
         """Starts from the file as it is now, so an edit made by hand is neither lost nor applied unseen."""
-        running, upload = self._service.site, self._upload_named(keys.get("table"))
+        running, upload = self._supervisor.service.site, self._upload_named(keys.get("table"))
         path, name = running.path, running.path.name
         text = decode(read_bytes(path, MAX_DOCUMENT_BYTES), name)
         validate(SiteFile, parse_toml(text, name), name)
@@ -89,7 +90,7 @@ class Changes:
             site = parse_site(path, text, {upload.name: upload.data} if upload else None)
         except BadInputError as error:
             raise BadInputError(*(as_seen_from(running, tank, found) for found in error.problems)) from None
-        self._service.check_applicable(site)
+        self._supervisor.service.check_applicable(site)
         settings = site.tanks[tank].settings
         if not (settings.vents_freely or settings.vapour_pressure):
             reason = say("confirm that the tank vents freely, or name its vapour pressure sensor")
@@ -105,11 +106,10 @@ class Changes:
                 )
             if not proposal.differences:
                 return
-            _write(proposal)
-            self._service.apply(proposal.site)
+            self._supervisor.reconfigure(proposal.site, partial(_write, proposal))
             if proposal.upload:
                 self._upload = None
-            self._service.events.put(
+            self._supervisor.service.events.put(
                 "settings_changed",
                 tank,
                 who,

@@ -7,8 +7,11 @@ from typing import Self
 
 import uvicorn
 
+from calc.message import say
+from config.site import Site
+from controller.cli.terminal import tell
 from controller.listening import listen
-from controller.service import Service
+from controller.supervisor import Supervisor
 from controller.web.app import create_app
 from controller.web.shell.dependencies import Panel
 
@@ -20,11 +23,33 @@ class WebServer:
 
     url: str
 
-    def __init__(self, service: Service) -> None:
-        self._site = service.site
-        self._panel = Panel(service)
+    def __init__(self, supervisor: Supervisor) -> None:
+        self._panel = Panel(supervisor)
+        self._app = create_app(self._panel)
 
     def __enter__(self) -> Self:
+        self._start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._panel.close()
+        self._stop()
+
+    def announce(self) -> None:
+        """On standard output, which only someone at the machine can read."""
+        if code := self._panel.sessions.first_code:
+            tell(say("There is no engineer yet. The one-time code for the first account: {code}", code=code))
+        print(f"Panel: {self.url}", flush=True)
+
+    def follow_settings(self) -> None:
+        """Move to the address, or take the certificate, that the settings have come to name."""
+        if _place(self._panel.service.site) != _place(self._site):
+            self._stop()
+            self._start()
+            self.announce()
+
+    def _start(self) -> None:
+        self._site = self._panel.service.site
         config = self._config()
         listener = listen(self._site.settings.panel.listen, "panel.listen")
         # Connections inherit this. Without it, a body waits 40 ms for its headers to be acknowledged.
@@ -37,17 +62,15 @@ class WebServer:
             if not self._thread.is_alive():
                 raise OSError(f"the panel at {self.url} failed to start; see the log")
             time.sleep(0.005)
-        return self
 
-    def __exit__(self, *_: object) -> None:
-        self._panel.feed.close()
+    def _stop(self) -> None:
         self._server.should_exit = True
         self._thread.join(2 * _GRACE_S)
 
     def _config(self) -> uvicorn.Config:
         site, panel = self._site, self._site.settings.panel
         config = uvicorn.Config(
-            create_app(self._panel),
+            self._app,
             ssl_certfile=panel.tls_certificate and site.resolve(panel.tls_certificate),
             ssl_keyfile=panel.tls_key and site.resolve(panel.tls_key),
             lifespan="off",
@@ -67,6 +90,11 @@ class WebServer:
                 f"unencrypted key, both in PEM ({error})"
             ) from None
         return config
+
+
+def _place(site: Site) -> tuple[str | None, ...]:
+    panel = site.settings.panel
+    return panel.listen, panel.tls_certificate, panel.tls_key
 
 
 def _url(listener: socket.socket, secure: bool) -> str:

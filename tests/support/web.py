@@ -10,7 +10,7 @@
 "operator" and "engineer", both with `PASSWORD`. Outside pytest: `with Web(bench_with(folder)) as web:`.
 """
 
-from contextlib import ExitStack
+from contextlib import ExitStack, closing, contextmanager
 
 import httpx
 import pytest
@@ -21,6 +21,7 @@ from controller.custody import Custody
 from controller.hosts import Hosts
 from controller.records.recorder import Recorder
 from controller.service import Service
+from controller.supervisor import Supervisor
 from controller.web.server import WebServer
 from tests.support.bench import Bench, bench_document, save_bench_site
 from tests.support.running import PASSWORD, PATIENCE_S
@@ -38,30 +39,15 @@ def bench_with(folder, tanks=1, *, site=None, panel=None, **tank_keys):
 
 class Web:
     def __init__(self, bench, *, simulation=None, line_statuses=dict):
-        self.bench = bench
+        self.bench, self.recorder = bench, None
         self._simulation, self._line_statuses = simulation, line_statuses
 
     def __enter__(self):
-        protection, events, clock = self.bench.protection, self.bench.events, self.bench.clock
         for role in ROLES:
-            add_user(protection.site.data_dir, role, role, PASSWORD)
+            add_user(self.bench.site.data_dir, role, role, PASSWORD)
         with ExitStack() as parts:
-            self.recorder = Recorder(protection, events, clock)
-            parts.callback(self.recorder.close)
-            self.run(1)
-            custody = parts.enter_context(Custody(protection, self.recorder, clock))
-            hosts = Hosts(protection, self.recorder, clock)
-            self.service = Service(
-                clock,
-                events,
-                protection,
-                self._line_statuses,
-                self.recorder,
-                custody,
-                hosts,
-                self._simulation,
-            )
-            self.url = parts.enter_context(WebServer(self.service)).url
+            self.supervisor = parts.enter_context(Supervisor(self.bench.protection.site, self._running))
+            self.url = parts.enter_context(WebServer(self.supervisor)).url
             self.http = parts.enter_context(
                 httpx.Client(
                     base_url=self.url,
@@ -77,6 +63,32 @@ class Web:
 
     def __exit__(self, *_):
         self._parts.close()
+
+    @property
+    def service(self):
+        return self.supervisor.service
+
+    @contextmanager
+    def _running(self, site):
+        bench = self.bench
+        if self.recorder:
+            bench.site = site
+            bench.restart()
+        parts = bench.protection, bench.events, bench.clock
+        with closing(Recorder(*parts)) as self.recorder:
+            self.run(1)
+            parts = bench.protection, self.recorder, bench.clock
+            with Custody(*parts) as custody:
+                yield Service(
+                    bench.clock,
+                    bench.events,
+                    bench.protection,
+                    self._line_statuses,
+                    self.recorder,
+                    custody,
+                    Hosts(*parts),
+                    self._simulation,
+                )
 
     def run(self, seconds, **options):
         self.bench.run(seconds, **options)

@@ -17,7 +17,14 @@ from config.tank import SiteTank
 from controller.commissioning.changes import Changes, Value, warnings_of
 from controller.gauging.state import gauge
 from controller.i18n import Translator
-from controller.web.shell.dependencies import Engineer, KnownTank, RunningService, Translate, body_limit
+from controller.web.shell.dependencies import (
+    Engineer,
+    KnownTank,
+    RunningService,
+    Translate,
+    body_limit,
+    panel_of,
+)
 from controller.web.shell.errors import Mistake, refusals
 from controller.web.shell.models import Answer, Body, rounded
 
@@ -111,10 +118,8 @@ class Preview(Answer):
     confirmation: str = Field(examples=["3f9c0a1b7d2e"])
 
 
-async def _changes(request: Request, service: RunningService) -> Changes:
-    changes: Changes = request.app.state.changes if "changes" in request.app.state else Changes(service)
-    request.app.state.changes = changes
-    return changes
+async def _changes(request: Request) -> Changes:
+    return panel_of(request).tank_changes
 
 
 SiteChanges = Annotated[Changes, Depends(_changes)]

@@ -12,8 +12,10 @@ from config.site_file import Language
 from config.tank import SiteTank
 from controller.access.sessions import Sessions
 from controller.access.users import User
+from controller.commissioning.changes import Changes
 from controller.i18n import Translator
 from controller.service import Service
+from controller.supervisor import Supervisor
 from controller.web.shell.feed import Feed
 from controller.web.shell.refusal import HttpError
 
@@ -28,10 +30,20 @@ _BEARER = HTTPBearer(auto_error=False, description="A token from `POST /api/v1/s
 class Panel:
     """What all the requests to one server share."""
 
-    def __init__(self, service: Service) -> None:
-        self.service = service
-        self.sessions = Sessions(service.protection, service.events, service.clock)
-        self.feed = Feed(service.protection)
+    def __init__(self, supervisor: Supervisor) -> None:
+        self.supervisor = supervisor
+        service = supervisor.service
+        self.sessions = Sessions(lambda: self.service.protection, service.events, service.clock)
+        self.feed = Feed(lambda: self.service.protection)
+        self.tank_changes = Changes(supervisor)
+
+    @property
+    def service(self) -> Service:
+        """Ask for it anew with each request: a change of the settings may replace it."""
+        return self.supervisor.service
+
+    def close(self) -> None:
+        self.feed.close()
 
 
 def panel_of(request: Request) -> Panel:

@@ -83,7 +83,7 @@ async def _answer(request: Request, error: Exception) -> Response:
         "shell/refusal.html",
         reasons=problems or [refusal.message],
         needs_login=refusal.status_code in (401, 403),
-        has_users=panel_of(request).sessions.has_users,
+        has_users=bool(panel_of(request).sessions.users),
     )
     response.status_code = refusal.status_code
     return response

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 
 from controller.i18n import Translator
 from controller.protection.site_protection import SiteProtection
@@ -14,7 +14,7 @@ TICK_S = 0.5
 class Feed:
     """With no viewers it does nothing. A slow viewer misses ticks, and nothing queues up for it."""
 
-    def __init__(self, protection: SiteProtection) -> None:
+    def __init__(self, protection: Callable[[], SiteProtection]) -> None:
         self._protection = protection
         self._tick = -1
         self._frames: dict[str, bytes] = {}
@@ -31,7 +31,7 @@ class Feed:
 
     def _frame(self, translator: Translator) -> bytes:
         if (tick := int(time.monotonic() // TICK_S)) != self._tick:
-            self._tick, self._snapshot, self._frames = tick, self._protection.recent_snapshot(), {}
+            self._tick, self._snapshot, self._frames = tick, self._protection().recent_snapshot(), {}
         if translator.language not in self._frames:
             state = LiveState.of(self._snapshot, translator)
             self._frames[translator.language] = f"data: {state.model_dump_json()}\n\n".encode()
