@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Sequence
 
-from config.profile import ValueMap, WordOrder
+from config.registers import ValueMap, WordOrder
 
 _FORMATS = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f"}
 _LEAST_NORMAL_FLOAT32 = 2.0**-126

@@ -6,7 +6,8 @@ from typing import get_args
 
 from config.device import Device
 from config.line import LineSettings
-from config.profile import MBAR_PER_UNIT, PERCENT, Inputs, Outputs, Quantity, ValueMap, WordOrder
+from config.profile import Inputs, Outputs, Quantity
+from config.registers import MBAR_PER_UNIT, PERCENT, ValueMap, WordOrder
 from drivers.decoding import decode, raw_value
 from drivers.master import ExceptionReplyError, Master, NoReplyError
 from drivers.requests import Function, Request, channel_states, read_channels
