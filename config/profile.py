@@ -12,6 +12,7 @@ from config.registers import MBAR_PER_UNIT as MBAR_PER_UNIT
 from config.registers import PERCENT as PERCENT
 from config.registers import REGISTERS_IN_A_TABLE, Cell, Register, Shown, Words
 from config.registers import ValueMap as ValueMap
+from config.registers import WordOrder as WordOrder
 
 Quantity = Literal[
     "pressure_mbar", "density_kg_m3", "temperature_c", "water_level_mm", "level_mm", "current_ma", "total_l"
