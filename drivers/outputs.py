@@ -1,13 +1,18 @@
 """A module's relays: what was written to them, what was read from them, and the frames that switch them."""
 
+import math
 from collections.abc import Collection, Mapping
+from time import monotonic
 
 from config.profile import Outputs
+from drivers.exchanges import Exchanges, ask
 from drivers.master import ExceptionReplyError, NoReplyError
 from drivers.polled_device import PolledDevice
-from drivers.requests import Function, Request, runs
+from drivers.requests import Function, Request, channel_states, read_channels, read_states, runs
 
 States = Mapping[int, bool]
+
+_ASK_STATES_AGAIN_S = 300.0
 
 
 class OutputBank:
@@ -16,6 +21,10 @@ class OutputBank:
     def __init__(self, polled: PolledDevice, outputs: Outputs | None) -> None:
         self.written: dict[int, bool | None] = {}
         self._polled = polled
+        self._outputs = outputs
+        self._states = read_states(outputs) if outputs else None
+        self._tells_states = False
+        self._ask_states_s = -math.inf
         self._address = outputs.address if outputs else 0
         self._is_mask = outputs is not None and outputs.kind == "mask"
         self._mask = 0
@@ -26,13 +35,41 @@ class OutputBank:
     def changes(self, target: States) -> States:
         return {channel: on for channel, on in target.items() if self.written.get(channel, on) is not on}
 
+    def read(self) -> Exchanges[tuple[bool, ...] | None]:
+        """How the relays really stand where the module tells that, and else what it was last told."""
+        if self._outputs is None:
+            return None
+        states = yield from self._read_states()
+        if states and not self._is_mask:
+            return states
+        if (data := (yield from ask(self._polled, read_channels(self._outputs)))) is None:
+            return None
+        self.note_reading(data)
+        return states or channel_states(self._outputs, data)
+
+    def _read_states(self) -> Exchanges[tuple[bool, ...] | None]:
+        """Older firmware refuses the request. A silence is taken for that only from a module that answers."""
+        is_worth_asking = self._polled.is_answering and monotonic() >= self._ask_states_s
+        if self._states is None or not (self._tells_states or is_worth_asking):
+            return None
+        try:
+            data = yield from ask(self._polled, self._states)
+        except NoReplyError:
+            if self._tells_states:
+                raise
+            data = None
+        self._tells_states = data is not None
+        self._ask_states_s = monotonic() + _ASK_STATES_AGAIN_S
+        return None if data is None else tuple(map(bool, data))
+
     def note_reading(self, data: tuple[int, ...]) -> None:
         if self._is_mask:
             self._mask = data[0]
 
     def forget(self, channels: Collection[int]) -> None:
-        """After a silence in which the module may have fallen to its safe state."""
+        """After a silence in which the module may have fallen to its safe state, or been replaced."""
         self.written = dict.fromkeys(channels)
+        self._tells_states, self._ask_states_s = False, -math.inf
         self._mask = 0
 
     def write(self, target: States, channels: Collection[int]) -> Collection[int]:

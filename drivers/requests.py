@@ -107,6 +107,12 @@ def read_channels(channels: Inputs | Outputs) -> Request:
     return Request(function, channels.address, channels.count)
 
 
+def read_states(outputs: Outputs) -> Request | None:
+    """The relays' real state, where the profile knows of it."""
+    start = outputs.state_register
+    return None if start is None else Request(Function.READ_DISCRETE, start, outputs.count)
+
+
 def channel_states(channels: Inputs | Outputs, data: Sequence[int]) -> tuple[bool, ...]:
     """From the reply to `read_channels`."""
     bits = (data[0] >> bit & 1 for bit in range(channels.count)) if channels.kind == "mask" else data
