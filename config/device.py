@@ -8,7 +8,7 @@ from pydantic import Field, field_validator
 
 from calc.message import RefusedError, say
 from config.document import Section, suggest
-from config.keys import FileName, Id
+from config.keys import FileName, Id, Name
 from config.profile import SENSOR_RANGES, Profile, Quantity, Setup
 from config.registers import MBAR_PER_UNIT, PERCENT, Shown, ValueMap, check_range
 
@@ -30,6 +30,7 @@ class DeviceSettings(Section):
     span: tuple[float, float] | None = None
     module_error_pct: float | None = Field(default=None, ge=0, le=10)
     reference_height_mm: float | None = Field(default=None, gt=0, le=100_000)
+    serial: Name | None = None
 
     _range_is_ordered = field_validator("range_mbar")(check_range)
 
@@ -109,7 +110,7 @@ class Device:
         """Changes with whatever can change a reading, and not with what is only compared or shown."""
         idle = {"show"} if any(entry.write for entry in self.profile.setup) else {"show", "setup"}
         profile = self.profile.model_dump_json(exclude_defaults=True, exclude=idle)
-        return self.settings.model_dump_json(exclude_defaults=True) + profile
+        return self.settings.model_dump_json(exclude_defaults=True, exclude={"serial"}) + profile
 
     def range(self, quantity: Quantity) -> tuple[float, float]:
         """A value at or over the top may be a saturated one."""

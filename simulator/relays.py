@@ -9,7 +9,8 @@ class Relays:
     """Calls `on_switch(channel, on, cause)` whenever a contact moves.
 
     The watchdog works only while its timeout is not 0 and every other setting of the profile holds, as a real
-    module needs its safe states too. From the factory no setting holds.
+    module needs its safe states too. From the factory no setting holds, but for those that
+    are optional or only compared.
     """
 
     def __init__(
@@ -20,7 +21,7 @@ class Relays:
         self.flash_writes = 0
         self._setup = setup
         self._on_switch = on_switch
-        self._commanded = [False] * count
+        self.commanded = [False] * count
         self.stuck: dict[int, bool] = {}
         self._silent_s = 0.0
         self._timeout_s = 0
@@ -40,7 +41,7 @@ class Relays:
             self._release("watchdog")
 
     def command(self, channel: int, on: bool) -> None:
-        self._commanded[channel] = on
+        self.commanded[channel] = on
         self._settle("master")
 
     def store(self, address: int, value: int) -> None:
@@ -51,8 +52,12 @@ class Relays:
         self._timeout_s = next(timeouts, 0) if holds else 0
 
     def forget_settings(self) -> None:
-        self.settings = {entry.address: 0 if entry.value else 1 for entry in self._setup}
+        self.settings = {entry.address: _from_the_factory(entry) for entry in self._setup}
         self._timeout_s = 0
+
+    def lose_optional_settings(self) -> None:
+        self._setup = [entry for entry in self._setup if not entry.optional]
+        self.settings = {entry.address: self.settings[entry.address] for entry in self._setup}
 
     def restart(self) -> None:
         self._release("restart")
@@ -67,12 +72,16 @@ class Relays:
         self._settle("mended")
 
     def _release(self, cause: str) -> None:
-        self._commanded = [False] * len(self.outputs)
+        self.commanded = [False] * len(self.outputs)
         self._settle(cause)
 
     def _settle(self, cause: str) -> None:
-        for channel, commanded in enumerate(self._commanded):
+        for channel, commanded in enumerate(self.commanded):
             on = self.stuck.get(channel, commanded)
             if on != self.outputs[channel]:
                 self.outputs[channel] = on
                 self._on_switch(channel, on, cause)
+
+
+def _from_the_factory(entry: Setup) -> int:
+    return entry.value if entry.optional or not entry.write else int(not entry.value)

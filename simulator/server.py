@@ -1,18 +1,33 @@
 """The Modbus side of one device: pymodbus checks each request and builds the reply from this store."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, cast
 
 from pymodbus.constants import ExcCodes
 from pymodbus.pdu import ExceptionResponse, ModbusPDU
 
-from simulator.device import NoSuchAddressError, SensorFailureError, SimulatedDevice
+from simulator.device import NoSuchAddressError, SensorFailureError, SimulatedDevice, TooLongError
 from simulator.faults import Fault
 
 _BIT_READS = {1: "coils", 2: "discrete"}
 _REGISTER_READS = {3: "holding", 4: "input"}
 _COIL_WRITES = (5, 15)
 _FUNCTIONS = {*_BIT_READS, *_REGISTER_READS, *_COIL_WRITES, 6, 16}
+
+
+def by_address(devices: Iterable[SimulatedDevice]) -> dict[int, list[SimulatedDevice]]:
+    """Of one line. The channels of a module share their address."""
+    return {device.described.settings.address: device.channels for device in devices}
+
+
+def addressee(channels: Sequence[SimulatedDevice], request: ModbusPDU) -> SimulatedDevice:
+    """The channel whose faults meet this request. When one is dead, the whole module is."""
+    if len(channels) == 1:
+        return channels[0]
+    table = _REGISTER_READS.get(request.function_code, "holding")
+    dead = (device for device in channels if Fault.DEAD in device.faults.standing)
+    asked = (device for device in channels if device.owns(table, request.address))
+    return next(dead, None) or next(asked, channels[0])
 
 
 async def answer(device: SimulatedDevice, request: ModbusPDU, faults: Collection[Fault]) -> bytes:
@@ -28,6 +43,8 @@ async def answer(device: SimulatedDevice, request: ModbusPDU, faults: Collection
             reply = await request.datastore_update(cast(Any, _Store(device, faults)), request.dev_id)
         except NoSuchAddressError:
             reply = ExceptionResponse(request.function_code, ExcCodes.ILLEGAL_ADDRESS)
+        except TooLongError:
+            reply = ExceptionResponse(request.function_code, ExcCodes.ILLEGAL_VALUE)
         except SensorFailureError:
             reply = ExceptionResponse(request.function_code, ExcCodes.DEVICE_FAILURE)
     return _with_wrong_length(bytes([reply.function_code]) + reply.x_encode(), faults)
