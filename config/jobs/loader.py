@@ -3,20 +3,17 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from calc.message import Message, RefusedError, say
 from calc.table import CalibrationTable
-from config.document import read_toml, validate
-from config.jobs import job_model
+from config.document import validate
 from config.jobs.car_list import CarList, parse_car_list
 from config.jobs.common import Job
 from config.jobs.rail import GaugedCar, RailGaugingJob, RailWeighingJob, WeighedCar
 from config.jobs.tanks import TableJob
 from config.problems import BadInputError, Problem
-from config.tables import MAX_TABLE_BYTES, parse_table
-from config.text import read_bytes
+from config.tables import parse_table
 
 Files = Callable[[str], bytes]
 """The content of a file that a job names, or a `BadInputError`."""
@@ -57,13 +54,7 @@ class LoadedJob:
         return _located(error, self.name, getattr(self.job, "cars_file", None), self.cars)
 
 
-def read_job(path: Path) -> LoadedJob:
-    """A path in a job file is relative to that file."""
-    return load_job(read_toml(path), str(path), lambda name: read_bytes(path.parent / name, MAX_TABLE_BYTES))
-
-
-def load_job(raw: Mapping[str, Any], name: str, files: Files) -> LoadedJob:
-    model = job_model(raw, name)
+def load_as(model: type[Job], raw: Mapping[str, Any], name: str, files: Files) -> LoadedJob:
     cars_file, cars = raw.get("cars_file"), None
     if cars_file and isinstance(cars_file, str) and model in _CAR_MODELS:
         if "cars" in raw:

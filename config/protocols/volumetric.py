@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from calc.calibration.doses import STEEL_EXPANSION_PER_C, mean_can_temperature_c
+from calc.gost_8786 import BASE_HEIGHT_TOLERANCE_PCT
 from calc.message import Message, RefusedError, say
 from config.document import Section
 from config.protocols.readings import (
@@ -24,7 +25,6 @@ from config.protocols.readings import (
 
 MOST_DOSES = 5000
 LEAST_DOSES = 3
-BASE_HEIGHT_TOLERANCE_PCT = 0.1
 # The widest ranges of 5.3.5.1, which its notes allow only to a calibration rig and to diesel fuel.
 LIQUID_RANGE_C = (2, 35)
 AIR_RANGE_C = (-15, 35)

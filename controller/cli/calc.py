@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from config.jobs.loader import read_job
+from controller.cli.terminal import translator
 from controller.i18n import Translator
 from controller.jobs import views
-from controller.jobs.run import run
+from controller.jobs.run import read_job, run
 
 
 def calc(
@@ -17,8 +17,9 @@ def calc(
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
 ) -> None:
     """Work out a density or a mass by one of the standards, with every step and its clause."""
-    sheet, english = run(read_job(job)), Translator("en")
+    sheet = run(read_job(job))
     if as_json:
-        typer.echo(json.dumps(views.as_json(sheet, english), ensure_ascii=False, indent=2))
+        # Programs read this, so it does not change with the locale.
+        typer.echo(json.dumps(views.as_json(sheet, Translator("en")), ensure_ascii=False, indent=2))
     else:
-        typer.echo(views.as_text(sheet, english))
+        typer.echo(views.as_text(sheet, translator()))

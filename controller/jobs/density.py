@@ -1,13 +1,11 @@
-"""Density from where it was measured to where it is wanted: a job of its own, and steps of the others."""
+"""Density from where it was measured to where it is wanted, as steps of any method."""
 
 from typing import NamedTuple
 
 from calc import gost_8595, hydrometer
 from calc.density import Group, compressibility_per_mpa, density_15, density_at, expansion_15_per_c
-from calc.message import say
 from config.jobs.common import Hydrometer, LabSample
-from config.jobs.density import DensityJob
-from controller.jobs.worksheet import Working, Worksheet, Writer
+from controller.jobs.worksheet import Working
 
 RECOMMENDATION = "Р 50.2.076"
 
@@ -21,22 +19,6 @@ class Sample(NamedTuple):
     pressure_mpa: float
     at_15_kg_m3: float
     at_20_kg_m3: float
-
-
-def work_density(job: DensityJob) -> Worksheet:
-    writer = Writer(job.method, say("Р 50.2.076-2010"), {})
-    with writer.part("", say("Result")) as work:
-        density_kg_m3 = _corrected(work, job.density_kg_m3, job.temperature_c, job.hydrometer)
-        work.step("density_kg_m3", density_kg_m3)
-        work.step("temperature_c", job.temperature_c)
-        work.step("pressure_mpa", job.pressure_mpa)
-        sample = reduce(work, job.group, density_kg_m3, job.temperature_c, job.pressure_mpa)
-        if job.to_temperature_c is not None:
-            work.step("to_temperature_c", job.to_temperature_c)
-            pressure_mpa = work.step("to_pressure_mpa", job.to_pressure_mpa or 0)
-            wanted_kg_m3 = density_at(job.group, sample.at_15_kg_m3, job.to_temperature_c, pressure_mpa)
-            work.step("to_density_kg_m3", wanted_kg_m3, RECOMMENDATION)
-    return writer.sheet
 
 
 def reduce(
@@ -56,7 +38,7 @@ def lab_sample(work: Working, group: Group, lab: LabSample, glass: Hydrometer | 
     """The laboratory's density, corrected and reduced, if there is one."""
     if lab.lab_density_kg_m3 is None or lab.lab_temperature_c is None:
         return None
-    density_kg_m3 = _corrected(work, lab.lab_density_kg_m3, lab.lab_temperature_c, glass)
+    density_kg_m3 = corrected(work, lab.lab_density_kg_m3, lab.lab_temperature_c, glass)
     work.step("lab_density_kg_m3", density_kg_m3)
     work.step("lab_temperature_c", lab.lab_temperature_c)
     return reduce(work, group, density_kg_m3, lab.lab_temperature_c)
@@ -89,7 +71,7 @@ def carry_simply(
     )
 
 
-def _corrected(work: Working, reading_kg_m3: float, temperature_c: float, glass: Hydrometer | None) -> float:
+def corrected(work: Working, reading_kg_m3: float, temperature_c: float, glass: Hydrometer | None) -> float:
     if glass is None:
         return reading_kg_m3
     work.step("reading_kg_m3", reading_kg_m3)

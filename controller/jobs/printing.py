@@ -63,7 +63,11 @@ def document(record: Record, paper: PaperName, site: Site, simulated: bool) -> D
     workings = [block for part in sheet.parts if part.steps for block in _working(part)]
     title = say("Act of measurement no. {id}", id=record.sequence)
     return Document(
-        title, [Fields(facts), result, *verdict, *workings, *closing], sheet.title, organisation, mark=mark
+        title,
+        [Fields(facts), result, *verdict, *workings, *closing],
+        views.title(sheet),
+        organisation,
+        mark=mark,
     )
 
 

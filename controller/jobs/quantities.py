@@ -99,6 +99,7 @@ QUANTITIES = RESULTS | {
     "shape_factor": Quantity(say("Shape factor Kф"), 3),
     "water_shape_factor": Quantity(say("Shape factor at the water level Kфв"), 3),
     "level_error_mm": Quantity(say("Level error ΔH, ±mm"), 1),
+    "water_level_error_mm": Quantity(say("Water level error, if it differs, ±mm"), 1),
     "level_error_pct": Quantity(say("Level error δH, ±%"), 3),
     "level_term_pct": Quantity(say("Level term Kф·δH, ±%"), 3),
     "density_error_kg_m3": Quantity(say("Density error Δρ, ±kg/m³"), 2),

@@ -1,41 +1,35 @@
-"""From a loaded job to its worksheet."""
+"""From a job's keys to its worksheet."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from calc.message import say
-from config.jobs.loader import LoadedJob
+from config.document import read_toml
+from config.jobs.loader import Files, LoadedJob, load_as
+from config.jobs.tanks import TableJob
 from config.problems import BadInputError, Problem
-from controller.jobs import density, fuel_oil_tank, pipelines, rail_gauging, simon, static, weighing
-from controller.jobs.steps import Tables
+from config.tables import MAX_TABLE_BYTES
+from config.text import read_bytes
+from controller.jobs.catalogue import METHODS, method_of
 from controller.jobs.worksheet import Worksheet
 
-_WITH_TABLES: dict[str, Callable[[Any, Tables], Worksheet]] = {
-    "simon": simon.work_simon,
-    "static": static.work_tank,
-    "hydrostatic": static.work_tank,
-    "fuel-oil-tank": fuel_oil_tank.work_fuel_oil_tank,
-    "rail-gauging": rail_gauging.work_rail_gauging,
-}
-_WITHOUT_TABLES: dict[str, Callable[[Any], Worksheet]] = {
-    "density": density.work_density,
-    "road-tanker": static.work_road_tanker,
-    "weighing": weighing.work_weighing,
-    "dynamic": pipelines.work_dynamic,
-    "mass-meter": pipelines.work_mass_meter,
-    "rail-weighing": weighing.work_rail_weighing,
-    "rail-level-check": rail_gauging.work_level_check,
-}
+
+def read_job(path: Path) -> LoadedJob:
+    """A path in a job file is relative to that file."""
+    return load_job(read_toml(path), str(path), lambda name: read_bytes(path.parent / name, MAX_TABLE_BYTES))
+
+
+def load_job(raw: Mapping[str, Any], name: str, files: Files) -> LoadedJob:
+    return load_as(method_of(raw, name).model, raw, name, files)
 
 
 def run(loaded: LoadedJob) -> Worksheet:
     """The worksheet, or a `BadInputError` that names the file and the key or row."""
     job = loaded.job
+    work = METHODS[job.method].work
     try:
-        if job.method in _WITH_TABLES:
-            sheet = _WITH_TABLES[job.method](job, loaded.table)
-        else:
-            sheet = _WITHOUT_TABLES[job.method](job)
+        sheet = work(job, loaded.table) if isinstance(job, TableJob) else work(job)
     except BadInputError as error:
         raise loaded.locate(error) from None
     if getattr(job, "hydrometer", None) and not any(part.value("glass_factor") for part in sheet.parts):

@@ -6,14 +6,14 @@ from typing import Any
 
 from calc.message import say
 from config.document import suggest
-from config.jobs import job_model
-from config.jobs.loader import LoadedJob, load_job
+from config.jobs.loader import LoadedJob
 from config.jobs.tanks import TankJob
 from config.problems import BadInputError, Problem
 from config.site import Site
 from config.tank import SiteTank
+from controller.jobs.catalogue import method_of
 from controller.jobs.comparison import compare
-from controller.jobs.run import run
+from controller.jobs.run import load_job, run
 from controller.jobs.worksheet import Worksheet
 from controller.protection.snapshot import Snapshot
 
@@ -66,7 +66,7 @@ def _tank(site: Site, tank_id: str) -> SiteTank:
 
 
 def _with_tank_keys(raw: Mapping[str, Any], tank: SiteTank) -> dict[str, Any]:
-    model = job_model(raw, "")
+    model = method_of(raw, "").model
     if not issubclass(model, TankJob):
         raise BadInputError(Problem("", "tank", say("this method does not measure a tank; leave it out")))
     if raw.keys() & {"table", "table_level_unit", "table_volume_unit"}:

@@ -5,19 +5,9 @@ from typing import Any
 from calc.message import Message, say
 from calc.rounding import round_half_up
 from controller.i18n import Translator
+from controller.jobs.catalogue import METHODS
 from controller.jobs.quantities import QUANTITIES, RESULTS
 from controller.jobs.worksheet import LISTS, Part, Step, Worksheet
-
-_HEADLINE = (
-    "volume_m3",
-    "change_t",
-    "mass_t",
-    "mass_error_pct",
-    "net_mass_t",
-    "net_mass_error_pct",
-    "difference_mm",
-)
-_DENSITIES = ("density_15_kg_m3", "density_20_kg_m3", "to_density_kg_m3")
 
 
 def as_json(sheet: Worksheet, _: Translator) -> dict[str, Any]:
@@ -40,7 +30,7 @@ def as_text(sheet: Worksheet, _: Translator) -> str:
     def line(step: Step) -> str:
         return f"  {_(QUANTITIES[step.key].title):<{width}}  {shown(step, _):>12}  {step.clause}".rstrip()
 
-    blocks = [[_(sheet.title), _(sheet.standard)]]
+    blocks = [[_(title(sheet)), _(sheet.standard)]]
     for part in sheet.parts:
         if part.steps:
             blocks.append([_(part.title), *map(line, part.steps)])
@@ -53,10 +43,13 @@ def as_text(sheet: Worksheet, _: Translator) -> str:
     return "\n\n".join("\n".join(block) for block in blocks).replace("\N{NO-BREAK SPACE}", " ")
 
 
+def title(sheet: Worksheet) -> Message:
+    return METHODS[sheet.method].title
+
+
 def headline(sheet: Worksheet) -> list[Step]:
     """The few figures that the job was done for."""
-    keys = _DENSITIES if sheet.method == "density" else _HEADLINE
-    return [step for step in sheet.outcome.steps if step.key in keys]
+    return [step for step in sheet.outcome.steps if step.key in METHODS[sheet.method].headline]
 
 
 def shown(step: Step, _: Translator) -> str:

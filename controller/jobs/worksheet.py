@@ -8,7 +8,6 @@ from typing import Literal, Self, TypeVar
 from calc.message import Message, RefusedError, say
 from config.document import key_path
 from config.problems import BadInputError, Problem
-from controller.jobs.methods import TITLES
 from controller.jobs.quantities import QUANTITIES
 
 Place = Literal["", "states", "compartments", "cars", "transfer", "total", "comparison"]
@@ -50,10 +49,6 @@ class Worksheet:
     standard: Message
     parts: list[Part] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
-
-    @property
-    def title(self) -> Message:
-        return TITLES[self.method]
 
     def at(self, place: Place) -> list[Part]:
         return [part for part in self.parts if part.place == place]

@@ -6,12 +6,11 @@ from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
 from calc.message import say
-from config.jobs import job_model
 from config.jobs.loader import list_cars
 from config.jobs.rail import MAX_CARS
 from controller.i18n import Translator
 from controller.jobs import printing, saved, views
-from controller.jobs.methods import BY_STANDARD, TITLES
+from controller.jobs.catalogue import METHODS, method_of
 from controller.jobs.quantities import QUANTITIES
 from controller.jobs.submission import work_out
 from controller.jobs.worksheet import Worksheet
@@ -74,7 +73,7 @@ def calculate(
 @body_limit(MAX_REQUEST_BYTES)
 def read_cars(sent: Annotated[CarFile, Depends(_car_file)], _: Translate) -> Cars:
     """Operator. The cars in a spreadsheet, to be looked over before they go into a job."""
-    found = list_cars(job_model({"method": sent.method}, ""), sent.content, sent.name)
+    found = list_cars(method_of({"method": sent.method}, "").model, sent.content, sent.name)
     return Cars(cars=found.cars, warnings=list(map(_, found.warnings)))
 
 
@@ -119,7 +118,7 @@ def calculations_page(
     except StorageError as error:
         found, failure = [], error.message
     return page(
-        "calculations/index.html", methods=BY_STANDARD, saved=found, failure=failure, page_size=PAGE_SIZE
+        "calculations/index.html", methods=METHODS.values(), saved=found, failure=failure, page_size=PAGE_SIZE
     )
 
 
@@ -131,12 +130,13 @@ async def saved_page(sequence: RecordId) -> RedirectResponse:
 
 @router.get("/calculations/{method}", include_in_schema=False)
 def method_page(page: Page, method: str) -> HTMLResponse:
-    if method not in TITLES:
+    if method not in METHODS:
         raise HttpError(404, say("There is no such page or record"))
     return page(
         "calculations/form.html",
         method=method,
-        title=TITLES[method],
+        title=METHODS[method].title,
+        keys=METHODS[method].model.model_fields,
         quantities=QUANTITIES,
         max_cars=MAX_CARS,
     )
@@ -152,7 +152,7 @@ def _record(service: Service, sequence: int) -> Record:
 def _summary(sheet: Worksheet, record: Record | None, _: Translator) -> Summary:
     return Summary(
         method=sheet.method,
-        method_title=_(sheet.title),
+        method_title=_(views.title(sheet)),
         summary=[Figure(**views.step_json(step, _)) for step in views.headline(sheet)],
         meets_limit=sheet.meets_limit,
         saved=None if record is None else _sealed(sheet, record, _),

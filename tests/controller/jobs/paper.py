@@ -4,10 +4,9 @@ import math
 
 import pytest
 
-from config.jobs.loader import load_job
 from config.problems import BadInputError
 from controller.i18n import Translator
-from controller.jobs.run import run
+from controller.jobs.run import load_job, run
 from controller.jobs.views import as_json
 
 FILES = {

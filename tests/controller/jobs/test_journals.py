@@ -2,11 +2,10 @@ import json
 
 import pytest
 
-from config.jobs.loader import load_job
 from controller.documents.cells import spell
 from controller.i18n import Translator
 from controller.jobs.journals import JOURNALS, annexes
-from controller.jobs.run import run
+from controller.jobs.run import load_job, run
 from controller.jobs.saved import record_body, worksheet_of
 from tests.controller.jobs import test_rail_gauging as gauging
 from tests.controller.jobs import test_weighing as weighing

@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook
 
 from config.document import Section
 from config.document import _types_within as types_within
-from config.jobs import METHODS
+from controller.jobs.catalogue import METHODS
 from tests.controller.jobs.paper import FILES, INSTRUMENTS, close
 from tests.controller.jobs.test_journals import GAUGED
 
@@ -139,6 +139,6 @@ def keys_of(model):
 
 def test_every_key_of_every_method_has_a_field_on_its_form(web):
     from_files = {"method", "table", "tables", "cars_file"}
-    for method, model in METHODS.items():
+    for method, declared in METHODS.items():
         fields = re.findall(r'data-key="([^"]+)"', web.http.get(f"/calculations/{method}").text)
-        assert set(keys_of(model)) - from_files <= set(re.findall(r"\w+", " ".join(fields))), method
+        assert set(keys_of(declared.model)) - from_files <= set(re.findall(r"\w+", " ".join(fields))), method

@@ -7,6 +7,7 @@ from calc.error_limits import PROCESSING_ERROR_PCT
 from calc.message import RefusedError, say
 from config.jobs.tanks import SimonJob, SimonState
 from controller.jobs.density import RECOMMENDATION
+from controller.jobs.method import OTHER, Method
 from controller.jobs.steps import Tables, state_titles, table_for
 from controller.jobs.worksheet import Working, Worksheet, Writer
 
@@ -97,3 +98,8 @@ def _write(work: Working, stock: simon.Stock, job: SimonJob) -> None:
     work.judge("limit_pct", work.step("mass_error_pct", stock.mass_error_pct), simon.MASS_ERROR_LIMIT_PCT)
     for departure in simon.departures(stock, job.group):
         work.warn(departure)
+
+
+METHODS = [
+    Method("simon", say("Mass from the gauge's readings"), OTHER, 120, SimonJob, work_simon),
+]

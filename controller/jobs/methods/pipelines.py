@@ -5,7 +5,8 @@ from calc.error_limits import limit_pct
 from calc.message import say
 from config.jobs.pipelines import DynamicJob, MassMeterJob
 from controller.jobs import density, steps
-from controller.jobs.static import standard
+from controller.jobs.method import GENERAL, Method
+from controller.jobs.methods.static import standard
 from controller.jobs.worksheet import Working, Worksheet, Writer
 
 CLAUSES = {
@@ -93,3 +94,9 @@ def _density_terms_pct(
         expansion, sample.temperature_c - meter_c, job.temperature_error_c
     )
     return [density_pct, work.step("temperature_term_pct", both_pct)]
+
+
+METHODS = [
+    Method("dynamic", say("Mass through a volume meter"), GENERAL, 50, DynamicJob, work_dynamic),
+    Method("mass-meter", say("Mass through a mass meter"), GENERAL, 60, MassMeterJob, work_mass_meter),
+]

@@ -13,6 +13,7 @@ from calc.table import CalibrationTable
 from config.jobs.fuel_oil import FuelOilState, FuelOilTankJob, Samples
 from controller.jobs import density, steps
 from controller.jobs.fuel_oil import check_density, check_surroundings, check_temperature, judge_gross_and_net
+from controller.jobs.method import FUEL_OIL, Method
 from controller.jobs.worksheet import Working, Worksheet, Writer
 
 CONDITIONS = 6
@@ -219,3 +220,10 @@ def _stock(
     check_density(work, job, sample, CONDITIONS)
     work.flag_outside("settling_h", state.settling_h, fuel_oil.SETTLING_H, math.inf, "6.3, 7.2")
     return Share(mass_t, own_pct or 0)
+
+
+METHODS = [
+    Method(
+        "fuel-oil-tank", say("Mass of fuel oil in a tank"), FUEL_OIL, 70, FuelOilTankJob, work_fuel_oil_tank
+    ),
+]

@@ -1,7 +1,6 @@
-"""ГОСТ Р 8.787, sections 11 and 14: fuel oil in rail cars by dipping, and the check of the dip."""
+"""ГОСТ Р 8.787, section 11: fuel oil in rail cars by dipping."""
 
 import math
-from statistics import fmean
 from typing import NamedTuple
 
 from calc import fuel_oil, gost_8595, gost_8786, gost_8787
@@ -9,9 +8,10 @@ from calc.combined_limits import Share, sum_limit_pct
 from calc.error_limits import relative_pct, shape_factor
 from calc.message import RefusedError, say
 from calc.table import CalibrationTable
-from config.jobs.rail import GaugedCar, RailGaugingJob, RailLevelCheckJob
+from config.jobs.rail import GaugedCar, RailGaugingJob
 from controller.jobs import density, steps, train
 from controller.jobs.fuel_oil import check_density, check_surroundings, check_temperature, judge_gross_and_net
+from controller.jobs.method import FUEL_OIL, Method
 from controller.jobs.worksheet import Working, Worksheet, Writer
 
 CLAUSES = train.CLAUSES | {
@@ -75,18 +75,6 @@ def work_rail_gauging(job: RailGaugingJob, tables: steps.Tables) -> Worksheet:
         work.step("volume_m3", sum(each.volume_m3 for each in dipped), "11.6.2.2 (10)")
         load = steps.total(work, loads, "11.6.3.3 (17)", "11.6.4.4 (28)")
         judge_gross_and_net(work, job, *load, gost_8787.GAUGING_LIMIT_PCT)
-    return writer.sheet
-
-
-def work_level_check(job: RailLevelCheckJob) -> Worksheet:
-    writer = Writer(job.method, train.STANDARD, {"limit_mm": "14.1.6"})
-    with writer.part("", say("Result"), number=job.number) as work:
-        train.check_numbers(work, [job.number])
-        work.step("level_mm", job.level_mm, "11.1.6")
-        tape_mm = work.step("tape_level_mm", fmean(job.tape_readings_mm), "14.1.4 (41)")
-        work.step("tape_error_mm", gost_8787.tape_error_mm(tape_mm), "14.1.1 (40)")
-        difference_mm = work.step("difference_mm", round(job.level_mm - tape_mm, 9), "14.1.5 (42)")
-        work.judge("limit_mm", difference_mm, gost_8787.LEVEL_CHECK_LIMIT_MM)
     return writer.sheet
 
 
@@ -232,3 +220,15 @@ def _volume_error(job: RailGaugingJob, dipped: _Dipped, thermal_pct: float) -> t
     processing_pct = work.step("processing_error_pct", job.processing_error_pct)
     volume_pct = gost_8787.volume_limit_pct(water_share, liquid_pct, thermal_pct, water_pct, processing_pct)
     return water_share, work.step("volume_error_pct", volume_pct)
+
+
+METHODS = [
+    Method(
+        "rail-gauging",
+        say("Mass of fuel oil in rail cars, by gauging"),
+        FUEL_OIL,
+        80,
+        RailGaugingJob,
+        work_rail_gauging,
+    ),
+]

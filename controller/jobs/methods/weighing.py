@@ -7,7 +7,8 @@ from config.jobs.rail import RailWeighingJob, Train
 from config.jobs.vehicles import Scale, Weighed, WeighingJob
 from controller.jobs import density, steps, train
 from controller.jobs.fuel_oil import check_density, check_surroundings, judge_gross_and_net
-from controller.jobs.static import standard
+from controller.jobs.method import FUEL_OIL, GENERAL, Method
+from controller.jobs.methods.static import standard
 from controller.jobs.worksheet import Working, Worksheet, Writer
 
 VEHICLE_CLAUSES = {
@@ -118,3 +119,16 @@ def _load(work: Working, weighed: Weighed, buoyancy: float, errors_t: tuple[floa
     work.step("loaded_error_t", errors_t[0])
     work.step("empty_error_t", errors_t[1])
     return Share(mass_t, work.step("mass_error_pct", weighing.weighing_limit_pct(mass_t, *errors_t)))
+
+
+METHODS = [
+    Method("weighing", say("Mass by weighing a vehicle"), GENERAL, 40, WeighingJob, work_weighing),
+    Method(
+        "rail-weighing",
+        say("Mass of fuel oil in rail cars, by weighing"),
+        FUEL_OIL,
+        90,
+        RailWeighingJob,
+        work_rail_weighing,
+    ),
+]

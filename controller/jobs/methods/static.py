@@ -17,6 +17,7 @@ from config.jobs.tanks import (
 )
 from config.jobs.vehicles import Compartment, RoadTankerJob
 from controller.jobs import density, steps
+from controller.jobs.method import GENERAL, Method
 from controller.jobs.worksheet import Working, Worksheet, Writer
 
 PLAUSIBLE_DENSITY_KG_M3 = (600, 1200)
@@ -216,3 +217,10 @@ def _check_plausible(density_kg_m3: float) -> None:
                 density=density_kg_m3,
             )
         )
+
+
+METHODS = [
+    Method("static", say("Mass in a dipped tank"), GENERAL, 10, StaticJob, work_tank),
+    Method("hydrostatic", say("Mass by hydrostatic pressure"), GENERAL, 20, HydrostaticJob, work_tank),
+    Method("road-tanker", say("Mass in a road tanker"), GENERAL, 30, RoadTankerJob, work_road_tanker),
+]

@@ -1,0 +1,35 @@
+"""ГОСТ Р 8.787, section 14: the yearly check of a rail car's dip against a tape."""
+
+from statistics import fmean
+
+from calc import gost_8787
+from calc.message import say
+from config.jobs.rail import RailLevelCheckJob
+from controller.jobs import train
+from controller.jobs.method import FUEL_OIL, Method
+from controller.jobs.worksheet import Worksheet, Writer
+
+
+def work_level_check(job: RailLevelCheckJob) -> Worksheet:
+    writer = Writer(job.method, train.STANDARD, {"limit_mm": "14.1.6"})
+    with writer.part("", say("Result"), number=job.number) as work:
+        train.check_numbers(work, [job.number])
+        work.step("level_mm", job.level_mm, "11.1.6")
+        tape_mm = work.step("tape_level_mm", fmean(job.tape_readings_mm), "14.1.4 (41)")
+        work.step("tape_error_mm", gost_8787.tape_error_mm(tape_mm), "14.1.1 (40)")
+        difference_mm = work.step("difference_mm", round(job.level_mm - tape_mm, 9), "14.1.5 (42)")
+        work.judge("limit_mm", difference_mm, gost_8787.LEVEL_CHECK_LIMIT_MM)
+    return writer.sheet
+
+
+METHODS = [
+    Method(
+        "rail-level-check",
+        say("Check of a rail car's dip"),
+        FUEL_OIL,
+        100,
+        RailLevelCheckJob,
+        work_level_check,
+        headline=("difference_mm",),
+    ),
+]
