@@ -10,7 +10,9 @@ from calc.rounding import round_half_up
 CAPACITY_RANGE_M3 = (22.5, 220.0)
 """Section 1 names nominal sizes of 25 to 200 m³; a table's top row may be a tenth either side."""
 
+TABLE_ERROR_PCT = 0.25
 LEVEL_ERROR_MM = 3.0
+LAB_ERROR_KG_M3 = 0.5
 PORTABLE_ERROR_KG_M3 = 1.5
 BASE_HEIGHT_TOLERANCE_PCT = 0.1
 ROD_TOLERANCE_MM = 1.0

@@ -5,14 +5,19 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from calc.error_limits import limit_pct
+from calc.message import RefusedError, say
 from calc.rounding import round_half_up
 
 # Tables 1 and 2, and 5.1.1.
 TABLE_ERROR_PCT = 0.5
 LEVEL_ERROR_MM = 5.0
+LAB_ERROR_KG_M3 = 1.0
 PORTABLE_ERROR_KG_M3 = 2.0
 GAUGING_LIMIT_PCT = 0.65
 CAR_LOAD_T = 120.0
+
+REPEAT_TOLERANCE_MM = 1.0
+"""Clause 11.1.5."""
 
 # Section 14.
 LEVEL_CHECK_READINGS = 10
@@ -26,6 +31,25 @@ def hatch_level_mm(first_mm: float, opposite_mm: float) -> float:
     2905.0
     """
     return round_half_up((first_mm + opposite_mm) / 2, 0)
+
+
+def repeated_level_mm(readings_mm: Sequence[float]) -> float:
+    """One point is dipped until two readings in a row agree, and those last two count: 11.1.5 and 11.1.8.
+
+    >>> repeated_level_mm([2900, 2904, 2904])
+    2904.0
+    """
+    before_mm, last_mm = readings_mm[-2:]
+    if round(abs(last_mm - before_mm), 6) > REPEAT_TOLERANCE_MM:
+        raise RefusedError(
+            say(
+                "the dips {first:g} and {second:g} mm differ by more than 1 mm; dip this point again until "
+                "two in a row agree (ГОСТ Р 8.787, 11.1.5)",
+                first=before_mm,
+                second=last_mm,
+            )
+        )
+    return round_half_up((before_mm + last_mm) / 2, 0)
 
 
 def cars_to_sample(cars: int) -> int:

@@ -35,6 +35,15 @@ def buoyancy_factor(density_15_kg_m3: float, air_kg_m3: float) -> float:
     return (1 - air_kg_m3 / WEIGHTS_DENSITY_KG_M3) / (1 - air_kg_m3 / density_15_kg_m3)
 
 
+def allowed_pct(kind: ScaleKind, uncoupled: bool) -> float:
+    """0.50 % is only for coupled cars in motion. 8.787, table 2; 8.595, 5.1.1.
+
+    >>> allowed_pct("moving", uncoupled=False), allowed_pct("moving", uncoupled=True)
+    (0.5, 0.4)
+    """
+    return LIMIT_PCT["static" if uncoupled else kind]
+
+
 def static_error_t(load_t: float, division_kg: float) -> float:
     """A class III scale in service, twice its error at verification: 8.787, table 3 and 5.2.1.1.
 

@@ -1,5 +1,6 @@
 """A job with the files that it names. The caller says where they come from: a folder, or an upload."""
 
+import hashlib
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -27,27 +28,33 @@ _CAR_KEY = re.compile(r"cars\[(\d+)\]\.?(.*)")
 
 @dataclass
 class LoadedJob:
-    """`tables` holds those that have been read so far; `warnings` is what their files gave."""
+    """`tables` holds those that have been read so far, with their files' `hashes` and `warnings`."""
 
     name: str
     job: Job
     files: Files
     cars: CarList | None = None
     tables: dict[str, CalibrationTable] = field(default_factory=dict)
+    hashes: dict[str, str] = field(default_factory=dict)
     warnings: list[Problem] = field(default_factory=list)
 
     def table(self, name: str) -> CalibrationTable:
         if name not in self.tables:
             assert isinstance(self.job, TableJob)
+            content = self.files(name)
             found = parse_table(
-                self.files(name),
+                content,
                 name,
                 level_unit=self.job.table_level_unit,
                 volume_unit=self.job.table_volume_unit,
             )
-            self.tables[name] = found.table
+            self.keep(name, found.table, hashlib.sha256(content).hexdigest())
             self.warnings += found.warnings
         return self.tables[name]
+
+    def keep(self, name: str, table: CalibrationTable, sha256: str) -> None:
+        """From now on this name means these rows, and no file is read for it."""
+        self.tables[name], self.hashes[name] = table, sha256
 
     def locate(self, error: BadInputError) -> BadInputError:
         """The same problems, in the job's file or at the spreadsheet's row."""

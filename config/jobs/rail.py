@@ -2,10 +2,10 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from calc.expansion import Rod
-from calc.gost_8787 import LEVEL_CHECK_READINGS
+from calc.gost_8787 import LEVEL_CHECK_READINGS, repeated_level_mm
 from calc.message import RefusedError, say
 from config.document import Section
 from config.jobs.common import (
@@ -31,6 +31,30 @@ from config.jobs.vehicles import AirPressure, Scale, Weighed
 
 MAX_CARS = 500
 SOME_CARS = Field(min_length=1, max_length=MAX_CARS)
+_MOST_REPEATS = 20
+
+
+def _last_of_repeats(value: object, check: ValidatorFunctionWrapHandler) -> object:
+    if not isinstance(value, list):
+        return check(value)
+    if not 2 <= len(value) <= _MOST_REPEATS:
+        raise RefusedError(say("must be one figure, or a list of 2 to {most} readings", most=_MOST_REPEATS))
+    return repeated_level_mm([check(reading) for reading in value])
+
+
+def _as_one_text(value: object) -> object:
+    return ", ".join(map(str, value)) if isinstance(value, list) else value
+
+
+Dip = Annotated[Level, WrapValidator(_last_of_repeats)]
+"""A level at one point of the hatch: one figure, or the readings in the order in which they were taken."""
+
+
+class TrainJob(FuelOilJob):
+    """What the journals name of a batch: the tanks that filled it (10.2) and its passport (10.4.6)."""
+
+    source_tanks: Annotated[str, Field(max_length=200), BeforeValidator(_as_one_text)] | None = None
+    passport: Annotated[str, Field(max_length=200)] | None = None
 
 
 class Car(Section):
@@ -42,10 +66,10 @@ class GaugedCar(Car, LabSample):
     """`sampled` marks a car that gave to the pooled sample. `density_kg_m3` is a portable densitometer's."""
 
     table: FileName | None = None
-    level_mm: Level
-    opposite_level_mm: Level | None = None
-    water_level_mm: Level = 0
-    opposite_water_level_mm: Level | None = None
+    level_mm: Dip
+    opposite_level_mm: Dip | None = None
+    water_level_mm: Dip = 0
+    opposite_water_level_mm: Dip | None = None
     temperature_c: Temperature
     density_kg_m3: Density | None = None
     sampled: bool = False
@@ -56,7 +80,7 @@ class GaugedCar(Car, LabSample):
         return self
 
 
-class RailGaugingJob(TableJob, IndirectJob, FuelOilJob, LabSample):
+class RailGaugingJob(TableJob, IndirectJob, TrainJob, LabSample):
     """A car takes its own table, else that of its type in `tables`, else `table`.
 
     The job's own laboratory density is that of the pooled sample.
@@ -68,6 +92,9 @@ class RailGaugingJob(TableJob, IndirectJob, FuelOilJob, LabSample):
     level_error_mm: ErrorLimit
     cars_file: FileName | None = None
     cars: Annotated[tuple[GaugedCar, ...], SOME_CARS]
+
+    def table_of(self, car: GaugedCar) -> str | None:
+        return car.table or self.tables.get(car.type) or self.table
 
 
 class WeighedCar(Car, Weighed):
@@ -82,7 +109,7 @@ class Train(Weighed):
     cars: Annotated[tuple[Car, ...], Field(max_length=MAX_CARS)] = ()
 
 
-class RailWeighingJob(FuelOilJob, LabSample):
+class RailWeighingJob(TrainJob, LabSample):
     air_pressure_mmhg: AirPressure
     air_temperature_c: Temperature
     density_15_kg_m3: Density | None = None

@@ -42,12 +42,16 @@ class RoadTankerJob(IndirectJob):
 
 
 class Scale(Section):
-    """At rest it has a verification division; in motion, a class and a greatest load."""
+    """At rest it has a verification division; in motion, a class and a greatest load.
+
+    `uncoupled` says whether cars in motion went over it one by one. Left out, they are taken as coupled.
+    """
 
     kind: ScaleKind
     division_kg: Annotated[float, Field(ge=0.001, le=1000)] | None = None
     accuracy_class: float | None = None
     max_load_t: Amount | None = None
+    uncoupled: bool | None = None
 
     @model_validator(mode="after")
     def _has_the_keys_of_its_kind(self) -> Self:

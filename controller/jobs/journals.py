@@ -1,4 +1,4 @@
-"""The journals of ГОСТ Р 8.787, annexes А, В, Е and Ж, as tables filled from a worksheet."""
+"""The journals of ГОСТ Р 8.787 (annexes А, В, Е and Ж) and a batch's passport, filled from a worksheet."""
 
 from collections.abc import Callable
 from typing import Literal, NamedTuple
@@ -8,7 +8,7 @@ from controller.documents.model import Cell, Number, Table
 from controller.jobs.quantities import QUANTITIES
 from controller.jobs.worksheet import Part, Worksheet
 
-Annex = Literal["a", "v", "e", "zh"]
+Annex = Literal["a", "v", "e", "zh", "passport"]
 
 
 class Journal(NamedTuple):
@@ -20,11 +20,12 @@ class Journal(NamedTuple):
 
 def annexes(sheet: Worksheet) -> list[Annex]:
     """The journals that this result belongs in."""
+    found: list[Annex] = []
     if sheet.method == "rail-gauging":
-        return ["a", "v"]
+        found = ["a", "v"]
     if sheet.method == "rail-weighing":
-        return ["e"] if sheet.at("cars") else ["zh"]
-    return []
+        found = ["e"] if sheet.at("cars") else ["zh"]
+    return [*found, "passport"] if sheet.parts[0].labels.get("passport") else found
 
 
 def _headings(*keys: str) -> list[Message]:
@@ -91,6 +92,19 @@ def _weighings(sheet: Worksheet) -> Table:
     )
 
 
+def _batch(sheet: Worksheet) -> Table:
+    """10.4.6 asks for the cars' numbers, with a mark on those that gave to the pooled sample."""
+    quality = ("water_pct", "solids_pct")
+
+    def row(part: Part) -> list[Cell]:
+        tested = part if part.value("density_20_kg_m3") else sheet.parts[0]
+        mark = "+" if part.labels.get("sampled") else None
+        return [*_names(part), mark, *_figures(tested, "density_20_kg_m3"), *_figures(part, *quality)]
+
+    headings = [*_CAR, say("Spot sample"), *_headings("density_20_kg_m3", *quality)]
+    return Table(headings, list(map(row, sheet.at("cars") or [sheet.outcome])))
+
+
 _CAR = (say("Car type"), say("Car number"))
 JOURNALS: dict[Annex, Journal] = {
     "a": Journal(
@@ -116,5 +130,8 @@ JOURNALS: dict[Annex, Journal] = {
         say("Journal of readings and results"),
         say("Weighing of a group of cars. ГОСТ Р 8.787-2012, annex Ж"),
         _weighings,
+    ),
+    "passport": Journal(
+        say("Passport"), say("Passport of a batch of fuel oil"), say("ГОСТ Р 8.787-2012, 10.4.6"), _batch
     ),
 }

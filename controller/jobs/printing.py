@@ -21,6 +21,7 @@ from controller.jobs import views
 from controller.jobs.journals import JOURNALS, Annex, annexes
 from controller.jobs.quantities import QUANTITIES
 from controller.jobs.saved import worksheet_of
+from controller.jobs.train import BATCH
 from controller.jobs.worksheet import Part, Step, Worksheet
 from controller.records.chain import Record
 
@@ -40,6 +41,8 @@ def document(record: Record, paper: PaperName, site: Site, simulated: bool) -> D
         for label, text in ((say("Tank"), record.tank), (say("Note"), record.body["note"]))
         if text
     ]
+    if annexes(sheet):
+        facts += [(title, str(sheet.parts[0].labels.get(key) or "") or None) for key, title in BATCH.items()]
     closing: list[Block] = [
         Notes(
             [

@@ -1,6 +1,5 @@
 """A calculation as a sealed record. What was shown is kept, so no later formula can change it."""
 
-import hashlib
 from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import asdict, astuple
@@ -28,7 +27,7 @@ def record_body(loaded: LoadedJob, sheet: Worksheet, note: str) -> dict[str, obj
         "job": loaded.job.model_dump(mode="json", exclude_none=True),
         "tables": {
             name: {
-                "sha256": hashlib.sha256(loaded.files(name)).hexdigest(),
+                "sha256": loaded.hashes[name],
                 "rows": _rows_around(table, levels_mm),
             }
             for name, table in loaded.tables.items()

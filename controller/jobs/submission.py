@@ -1,21 +1,27 @@
-"""A job that came over HTTP. Its files are its uploads or a site tank's table, never a path on this disk."""
+"""A job that came over HTTP. Its files are its uploads or tables that the site keeps, never a path."""
 
 from collections.abc import Mapping
-from datetime import date
+from contextlib import suppress
+from datetime import date, datetime
 from typing import Any
 
 from calc.message import say
 from config.document import suggest
 from config.jobs.loader import LoadedJob
+from config.jobs.rail import RailGaugingJob
 from config.jobs.tanks import TankJob
 from config.problems import BadInputError, Problem
 from config.site import Site
 from config.tank import SiteTank
+from controller.jobs.car_tables import library, type_key
 from controller.jobs.catalogue import method_of
 from controller.jobs.comparison import compare
+from controller.jobs.level_checks import level_check_due
 from controller.jobs.run import load_job, run
 from controller.jobs.worksheet import Worksheet
 from controller.protection.snapshot import Snapshot
+from controller.records.archive import Archive
+from controller.records.database import StorageError
 
 _TANK_KEYS = {
     "table",
@@ -31,11 +37,18 @@ _TANK_KEYS = {
 
 
 def work_out(
-    raw: Mapping[str, Any], uploads: Mapping[str, bytes], tank_id: str | None, protection: Snapshot
+    raw: Mapping[str, Any],
+    uploads: Mapping[str, bytes],
+    tank_id: str | None,
+    protection: Snapshot,
+    archive: Archive,
 ) -> tuple[LoadedJob, Worksheet]:
     """With a tank, the job takes the keys that it lacks from the site, and is set beside the live figure."""
     if tank_id is None:
         loaded = _load(raw, uploads)
+        if isinstance(loaded.job, RailGaugingJob):
+            now = protection.time.astimezone(protection.site.time_zone)
+            return loaded, _gauge_train(loaded, loaded.job, archive, now)
         return loaded, run(loaded)
     tank = _tank(protection.site, tank_id)
     loaded = _load(
@@ -47,6 +60,24 @@ def work_out(
         sheet.warnings.append(say("the tank's calibration table expired on {day}", day=expiry.isoformat()))
     sheet.parts.append(compare(sheet, tank.id, protection.tanks[tank.id].state))
     return loaded, sheet
+
+
+def _gauge_train(loaded: LoadedJob, job: RailGaugingJob, archive: Archive, now: datetime) -> Worksheet:
+    """A car that is given no table takes its type's from the library. With tables, no database is needed."""
+    lacking = {car.type for car in job.cars if car.type and not job.table_of(car)}
+    kept = library(archive) if lacking else {}
+    found = {car_type: kept[key] for car_type in lacking if (key := type_key(car_type)) in kept}
+    loaded.job = job.model_copy(
+        update={"tables": job.tables | {kind: each.name for kind, each in found.items()}}
+    )
+    for each in found.values():
+        loaded.keep(each.name, each.table, each.record.body["sha256"])
+    sheet = run(loaded)
+    with suppress(StorageError):
+        check = level_check_due(archive, now)
+        if check.reminder and check.status != "soon":
+            sheet.warnings.append(check.reminder)
+    return sheet
 
 
 def _load(raw: Mapping[str, Any], files: Mapping[str, bytes]) -> LoadedJob:

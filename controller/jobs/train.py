@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 from calc.gost_8787 import check_digit
 from calc.message import Message, say
-from config.jobs.rail import Car
+from config.jobs.rail import Car, TrainJob
 from controller.jobs.worksheet import Working
 
 STANDARD = say("ГОСТ Р 8.787-2012")
 CONDITIONS = 9
+BATCH = {"source_tanks": say("Filled from the tanks No."), "passport": say("Passport of the batch No.")}
 CLAUSES = {
     "lab_density_kg_m3": "11.3.1",
     "density_15_kg_m3": "11.6.1.1",
@@ -24,6 +25,10 @@ CLAUSES = {
     "limit_pct": "4.2",
     "net_limit_pct": "4.2",
 }
+
+
+def batch_labels(job: TrainJob) -> dict[str, str | None]:
+    return {key: getattr(job, key) for key in BATCH}
 
 
 def car_title(place: int, car: Car) -> Message:

@@ -7,6 +7,7 @@ from calc.rounding import round_half_up
 from controller.i18n import Translator
 from controller.jobs.catalogue import METHODS
 from controller.jobs.quantities import QUANTITIES, RESULTS
+from controller.jobs.train import BATCH
 from controller.jobs.worksheet import LISTS, Part, Step, Worksheet
 
 
@@ -31,6 +32,8 @@ def as_text(sheet: Worksheet, _: Translator) -> str:
         return f"  {_(QUANTITIES[step.key].title):<{width}}  {shown(step, _):>12}  {step.clause}".rstrip()
 
     blocks = [[_(title(sheet)), _(sheet.standard)]]
+    labels = sheet.parts[0].labels
+    blocks[0] += [f"{_(words)} {labels[key]}" for key, words in BATCH.items() if labels.get(key)]
     for part in sheet.parts:
         if part.steps:
             blocks.append([_(part.title), *map(line, part.steps)])

@@ -1,4 +1,4 @@
-"""The public names of `calc`, each with its parameters. At a release, run this into `surfaces/VERSION.txt`."""
+"""The public names of `calc`, with their parameters. At a release, print them to `surfaces/VERSION.txt`."""
 
 import ast
 import inspect

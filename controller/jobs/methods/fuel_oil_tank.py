@@ -77,11 +77,19 @@ def work_fuel_oil_tank(job: FuelOilTankJob, tables: steps.Tables) -> Worksheet:
 
 def _check_instruments(work: Working, job: FuelOilTankJob, table: CalibrationTable) -> None:
     work.flag_outside("capacity_m3", table.full_m3, *gost_8786.CAPACITY_RANGE_M3, "1")
+    # A geometric table has an error of its own at each level, and 5.1.1 б) sets no limit to it.
+    if len({row.error_pct for row in table.rows} - {None}) <= 1:
+        error_pct = table.error_pct(table.top_mm, job.table_error_pct)
+        work.flag_outside("table_error_pct", error_pct, 0, gost_8786.TABLE_ERROR_PCT, "5.1.1")
     work.flag_outside("level_error_mm", job.level_error_mm, 0, gost_8786.LEVEL_ERROR_MM, "5.1.2")
     work.flag_outside("temperature_error_c", job.temperature_error_c, 0, fuel_oil.TEMPERATURE_ERROR_C, "8.3")
+    if any(state.lab_density_kg_m3 for state in job.states):
+        work.flag_outside(
+            "density_error_kg_m3", job.density_error_kg_m3, 0, gost_8786.LAB_ERROR_KG_M3, "5.1.5"
+        )
     if not all(state.lab_density_kg_m3 for state in job.states):
         work.flag_outside(
-            "density_error_kg_m3", job.density_error_kg_m3, 0, gost_8786.PORTABLE_ERROR_KG_M3, "8.4.2"
+            "density_error_kg_m3", job.density_error_kg_m3, 0, gost_8786.PORTABLE_ERROR_KG_M3, "5.1.5, 8.4.2"
         )
 
 

@@ -12,6 +12,7 @@ from config.jobs.rail import GaugedCar, RailGaugingJob
 from controller.jobs import density, steps, train
 from controller.jobs.fuel_oil import check_density, check_surroundings, check_temperature, judge_gross_and_net
 from controller.jobs.method import FUEL_OIL, Method
+from controller.jobs.quantities import QUANTITIES
 from controller.jobs.worksheet import Working, Worksheet, Writer
 
 CLAUSES = train.CLAUSES | {
@@ -55,7 +56,7 @@ class _Dipped(NamedTuple):
 
 def work_rail_gauging(job: RailGaugingJob, tables: steps.Tables) -> Worksheet:
     writer = Writer(job.method, train.STANDARD, CLAUSES)
-    with writer.part("", say("Train and conditions")) as whole:
+    with writer.part("", say("Train and conditions"), **train.batch_labels(job)) as whole:
         _check_train(whole, job)
     dipped = []
     for place, car in enumerate(job.cars, 1):
@@ -87,6 +88,9 @@ def _check_train(work: Working, job: RailGaugingJob) -> None:
         work.flag_outside(
             "density_error_kg_m3", job.density_error_kg_m3, 0, gost_8787.PORTABLE_ERROR_KG_M3, "4.1"
         )
+    # Table 1 leaves a hydrometer's limit to its own attested method.
+    if not job.hydrometer and any(each.lab_density_kg_m3 for each in (job, *job.cars)):
+        work.flag_outside("lab_error_kg_m3", job.density_error_kg_m3, 0, gost_8787.LAB_ERROR_KG_M3, "4.1")
     types = {car.type for car in job.cars if car.type and not car.table and car.type not in job.tables}
     if len(types) > 1:
         work.warn(
@@ -115,19 +119,35 @@ def _check_sampling(work: Working, sampled: int, cars: int, clause: str) -> None
 
 
 def _table_name(job: RailGaugingJob, car: GaugedCar) -> str:
-    if name := car.table or job.tables.get(car.type) or job.table:
+    if name := job.table_of(car):
         return name
+    if car.type:
+        raise RefusedError(say("has no calibration table; give one for the type {type}", type=car.type))
     raise RefusedError(say("has no calibration table; give one for the car, for its type or for the train"))
 
 
-def _dip(work: Working, job: RailGaugingJob, car: GaugedCar, table: CalibrationTable) -> _Dipped:
-    level_mm, water_level_mm = (
-        first if opposite is None else gost_8787.hatch_level_mm(first, opposite)
-        for first, opposite in (
-            (car.level_mm, car.opposite_level_mm),
-            (car.water_level_mm, car.opposite_water_level_mm),
+def _at_hatch_mm(work: Working, key: str, first_mm: float, opposite_mm: float | None) -> float:
+    """11.1.6 sets no tolerance, as a car on a slope reads two levels. Table 1's error stands in for one."""
+    if opposite_mm is None:
+        return first_mm
+    work.step("repeat_mm", first_mm, "11.1.1")
+    work.step("repeat_mm", opposite_mm, "11.1.1")
+    if round(abs(first_mm - opposite_mm), 6) > gost_8787.LEVEL_ERROR_MM:
+        work.warn(
+            say(
+                "{quantity}: the dips at the two points of the hatch, {first:g} and {second:g} mm, are over "
+                "5 mm apart; their mean was used, so check both (ГОСТ Р 8.787, 11.1.6 and table 1)",
+                quantity=QUANTITIES[key].title,
+                first=first_mm,
+                second=opposite_mm,
+            )
         )
-    )
+    return gost_8787.hatch_level_mm(first_mm, opposite_mm)
+
+
+def _dip(work: Working, job: RailGaugingJob, car: GaugedCar, table: CalibrationTable) -> _Dipped:
+    level_mm = _at_hatch_mm(work, "level_mm", car.level_mm, car.opposite_level_mm)
+    water_level_mm = _at_hatch_mm(work, "water_level_mm", car.water_level_mm, car.opposite_water_level_mm)
     work.step("level_mm", level_mm)
     work.step("temperature_c", car.temperature_c)
     table_m3 = steps.look_up(work, table, level_mm, water_level_mm)

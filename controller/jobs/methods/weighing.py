@@ -1,5 +1,7 @@
 """Mass by weighing: rail cars by ГОСТ Р 8.787, section 12, and any vehicle by ГОСТ Р 8.595."""
 
+from collections.abc import Sequence
+
 from calc import gost_8787, weighing
 from calc.combined_limits import Share
 from calc.message import say
@@ -44,7 +46,8 @@ def work_weighing(job: WeighingJob) -> Worksheet:
             work.step("density_15_kg_m3", job.density_15_kg_m3)
             buoyancy = _buoyancy(work, job.density_15_kg_m3, job.air_pressure_mmhg, job.air_temperature_c)
         load = _load(work, job, buoyancy, _scale_errors_t(job.scale, job))
-        work.judge("limit_pct", load.error_pct, weighing.LIMIT_PCT[job.scale.kind])
+        work.judge("limit_pct", load.error_pct, _allowed_pct(job.scale))
+        _check_coupling(work, job.scale, [load])
     return writer.sheet
 
 
@@ -57,7 +60,7 @@ def work_rail_weighing(job: RailWeighingJob) -> Worksheet:
         "mass_error_pct": error_clause,
     }
     writer = Writer(job.method, train.STANDARD, clauses)
-    with writer.part("", say("Train and conditions")) as work:
+    with writer.part("", say("Train and conditions"), **train.batch_labels(job)) as work:
         train.check_numbers(work, [car.number for car in (job.train.cars if job.train else job.cars or ())])
         check_surroundings(work, job, train.CONDITIONS)
         sample = density.lab_sample(work, "product", job, job.hydrometer) or density.reduce(
@@ -77,7 +80,7 @@ def work_rail_weighing(job: RailWeighingJob) -> Worksheet:
 
 
 def _car_by_car(writer: Writer, job: RailWeighingJob, scale: Scale, buoyancy: float) -> None:
-    allowed_pct = weighing.LIMIT_PCT[scale.kind]
+    allowed_pct = _allowed_pct(scale)
     loads = []
     for place, car in enumerate(job.cars or (), 1):
         with writer.part("cars", train.car_title(place, car), number=car.number, type=car.type) as work:
@@ -87,6 +90,23 @@ def _car_by_car(writer: Writer, job: RailWeighingJob, scale: Scale, buoyancy: fl
     with writer.part("total", say("Whole train")) as work:
         load = steps.total(work, loads, "11.6.3.3 (17)", "11.6.4.4 (28)")
         judge_gross_and_net(work, job, *load, allowed_pct, weighed=True)
+        _check_coupling(work, scale, loads)
+
+
+def _allowed_pct(scale: Scale) -> float:
+    return weighing.allowed_pct(scale.kind, bool(scale.uncoupled))
+
+
+def _check_coupling(work: Working, scale: Scale, loads: Sequence[Share]) -> None:
+    """A verdict must not rest in silence on a coupling that nobody has stated."""
+    strict_pct, allowed_pct = weighing.allowed_pct(scale.kind, uncoupled=True), _allowed_pct(scale)
+    if scale.uncoupled is None and any(strict_pct < load.error_pct <= allowed_pct for load in loads):
+        work.warn(
+            say(
+                "the limit of 0.50 % is for coupled cars, and an uncoupled one is allowed only 0.40 %; "
+                "say which with scale.uncoupled (ГОСТ Р 8.595, 5.1.1)"
+            )
+        )
 
 
 def _whole_train(writer: Writer, job: RailWeighingJob, whole: Train, buoyancy: float) -> None:

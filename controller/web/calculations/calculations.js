@@ -1,11 +1,11 @@
 // The page of one method: files go up with the job, and a result never outlives the readings that gave it.
 
 import { onSubmit } from "../shell/actions.js";
-import { api, ApiError } from "../shell/api.js";
+import { api } from "../shell/api.js";
+import { base64, contents, onChoice, showChoice } from "./files.js";
 import { explain, fillRows, jobOf, prepare } from "./form.js";
 import { resultView } from "./result.js";
 import { el } from "../shell/dom.js";
-import { _ } from "../shell/i18n.js";
 
 const form = document.getElementById("job");
 const result = document.getElementById("result");
@@ -22,10 +22,9 @@ form.addEventListener("input", (event) => {
 onSubmit(form, async ({ tank, table: _first, note, ...values }, button) => {
   const job = jobOf(form, values);
   const tables = [...(form.querySelector(".tables:enabled")?.files ?? [])];
-  if (tables.length === 1) job.table = tables[0].name;
-  if (tables.length > 1) job.tables = tablesByType(job.cars, tables);
+  Object.assign(job, tableKeys(job.cars, tables));
   const sentAt = edits;
-  const files = Object.fromEntries(await Promise.all(tables.map(async (file) => [file.name, await base64(file)])));
+  const files = await contents(tables);
   try {
     const answer = await api("POST", "/api/v1/calculations", { job, files, tank, note: note ?? "", save: button?.id === "save" });
     if (edits !== sentAt && !answer.saved) return;
@@ -38,6 +37,14 @@ onSubmit(form, async ({ tank, table: _first, note, ...values }, button) => {
   }
 });
 
+/** A lone file serves every car, unless it is named for one type: then the other types keep the library's tables. */
+function tableKeys(cars, files) {
+  if (!files.length) return {};
+  const tables = tablesByType(cars ?? [], files);
+  const isForOneType = Object.keys(tables).length > 0 && cars.every(({ type }) => type);
+  return files.length > 1 || isForOneType ? { tables } : { table: files[0].name };
+}
+
 /** A type takes the one file that has it as a word of its name: "62.csv", "тип 62.xlsx". */
 function tablesByType(cars, files) {
   const words = (name) => name.toLowerCase().replace(/\.\w+$/, "").split(/[^\p{L}\p{N}]+/u);
@@ -45,27 +52,10 @@ function tablesByType(cars, files) {
   return Object.fromEntries(pairs.filter(([, found]) => found.length === 1).map(([type, [file]]) => [type, file.name]));
 }
 
-function base64(file) {
-  return new Promise((resolve, reject) => {
-    const reader = new FileReader();
-    reader.onload = () => resolve(reader.result.split(",")[1] ?? "");
-    reader.onerror = () => reject(new ApiError(0, _("{name} has changed or moved; choose it again", { name: file.name })));
-    reader.readAsDataURL(file);
-  });
-}
-
-/** A file may have been chosen before this script came. */
-function onChoice(input, take) {
-  input.addEventListener("change", take);
-  if (input.files.length) take();
-}
-
 for (const input of form.querySelectorAll(".tables")) {
-  onChoice(input, () => {
-    const names = [...input.files].map((file) => file.name);
-    input.parentElement.querySelector(".chosen").textContent = names.join(", ");
-    if (input.multiple) document.getElementById("table-names").replaceChildren(...names.map((value) => el("option", { value })));
-  });
+  showChoice(input);
+  if (!input.multiple) continue;
+  onChoice(input, () => document.getElementById("table-names").replaceChildren(...[...input.files].map(({ name }) => el("option", { value: name }))));
 }
 
 for (const input of form.querySelectorAll(".car-file")) {

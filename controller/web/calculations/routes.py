@@ -1,5 +1,6 @@
 """Calculations by the standards: working one out, saving it, and its papers."""
 
+from contextlib import suppress
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
@@ -7,10 +8,12 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from calc.message import say
 from config.jobs.loader import list_cars
-from config.jobs.rail import MAX_CARS
+from config.jobs.rail import MAX_CARS, RailGaugingJob
 from controller.i18n import Translator
 from controller.jobs import printing, saved, views
+from controller.jobs.car_tables import library
 from controller.jobs.catalogue import METHODS, method_of
+from controller.jobs.level_checks import LevelCheckDue, level_check_due
 from controller.jobs.quantities import QUANTITIES
 from controller.jobs.submission import work_out
 from controller.jobs.worksheet import Worksheet
@@ -60,7 +63,7 @@ def calculate(
     user: Operator, sent: Annotated[Submission, Depends(_submission)], service: RunningService, _: Translate
 ) -> Calculation:
     """Operator. Work out a job, as `simon3m calc` does, and seal the result if asked to."""
-    loaded, sheet = work_out(sent.job, sent.files, sent.tank, service.protection.snapshot())
+    loaded, sheet = work_out(sent.job, sent.files, sent.tank, service.protection.snapshot(), service.recorder)
     record = None
     if sent.save:
         record = service.recorder.seal(
@@ -100,7 +103,7 @@ def print_calculation(
     service: RunningService,
     paper: Paper,
 ) -> Response:
-    """The act, or the journal of annex А (`a`), В (`v`), Е (`e`) or Ж (`zh`) of ГОСТ Р 8.787."""
+    """The `act`, the `passport`, or journal А (`a`), В (`v`), Е (`e`) or Ж (`zh`) of ГОСТ Р 8.787."""
     record = _record(service, sequence)
     if name not in printing.papers(saved.worksheet_of(record.body)):
         raise HttpError(404, say("This calculation has no such journal"))
@@ -118,7 +121,12 @@ def calculations_page(
     except StorageError as error:
         found, failure = [], error.message
     return page(
-        "calculations/index.html", methods=METHODS.values(), saved=found, failure=failure, page_size=PAGE_SIZE
+        "calculations/index.html",
+        methods=METHODS.values(),
+        saved=found,
+        failure=failure,
+        page_size=PAGE_SIZE,
+        level_check=_level_check(service),
     )
 
 
@@ -129,9 +137,10 @@ async def saved_page(sequence: RecordId) -> RedirectResponse:
 
 
 @router.get("/calculations/{method}", include_in_schema=False)
-def method_page(page: Page, method: str) -> HTMLResponse:
+def method_page(page: Page, service: RunningService, method: str) -> HTMLResponse:
     if method not in METHODS:
         raise HttpError(404, say("There is no such page or record"))
+    is_train = METHODS[method].model is RailGaugingJob
     return page(
         "calculations/form.html",
         method=method,
@@ -139,7 +148,21 @@ def method_page(page: Page, method: str) -> HTMLResponse:
         keys=METHODS[method].model.model_fields,
         quantities=QUANTITIES,
         max_cars=MAX_CARS,
+        level_check=_level_check(service) if is_train else None,
+        car_types=_car_types(service) if is_train else [],
     )
+
+
+def _level_check(service: Service) -> LevelCheckDue | None:
+    with suppress(StorageError):
+        return level_check_due(service.recorder, service.clock.now().astimezone(service.site.time_zone))
+    return None
+
+
+def _car_types(service: Service) -> list[str]:
+    with suppress(StorageError):
+        return [kept.type for kept in library(service.recorder).values()]
+    return []
 
 
 def _record(service: Service, sequence: int) -> Record:

@@ -20,6 +20,7 @@ from tests.controller.jobs.paper import (
 AT_15 = 965
 HOT = {"temperature_c": 60, **lab(AT_15, 40)}
 DIPPED = HOT | {"level_mm": 1500}
+PORTABLE = {"lab_density_kg_m3": None, "lab_temperature_c": None, "density_kg_m3": 935}
 REDUCTION = reduction(0.00063, rho(AT_15, 40), 60, 40)
 LEVEL_TERM = 9 / 7 * 200 / 1500
 
@@ -158,6 +159,9 @@ def test_a_transfer_with_a_portable_densitometer():
         ({"settling_h": 1.5}, {}, "1.5 is under 2 (ГОСТ Р 8.786-2012, 6.3, 7.2)"),
         ({"lab_density_kg_m3": 850}, {}, "850 is under 900"),
         ({}, {"level_error_mm": 4}, "5.1.2"),
+        ({}, {"table_error_pct": 0.3}, "0.3 is over 0.25 (ГОСТ Р 8.786-2012, 5.1.1)"),
+        ({}, {"density_error_kg_m3": 0.6}, "0.6 is over 0.5 (ГОСТ Р 8.786-2012, 5.1.5)"),
+        (PORTABLE, {"density_error_kg_m3": 1.6}, "1.6 is over 1.5 (ГОСТ Р 8.786-2012, 5.1.5"),
         ({}, {"temperature_error_c": 1}, "8.3"),
         ({"level_mm": None, "dips_mm": [1500, 1050, 150, 1501]}, {}, "451 mm apart"),
     ],
@@ -184,3 +188,9 @@ def test_conditions_are_flagged_with_their_clause(reading, keys, warning):
 )
 def test_refusals(reading, keys, reason):
     assert reason in refusal(job(HOT | reading, **keys))
+
+
+def test_instruments_at_their_limits_and_a_geometric_tables_own_errors_are_not_flagged():
+    geometric = {"tank.csv": b"level_mm,volume_m3,error_pct\n0,0,\n1000,8,0.6\n2000,20,0.4\n3000,30,0.3\n"}
+    assert result(job(DIPPED), geometric)["warnings"] == []
+    assert result(job(DIPPED | PORTABLE, density_error_kg_m3=1.5))["warnings"] == []

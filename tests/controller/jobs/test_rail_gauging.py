@@ -111,12 +111,49 @@ def test_dips_at_opposite_points_are_averaged_to_a_millimetre():
         ([{"temperature_c": 19}], {}, "Car 1: Temperature T, °C: 19 is under 20 (ГОСТ Р 8.787-2012, 9.1.2)"),
         ([{}], {"table_error_pct": 0.6}, "0.6 is over 0.5 (ГОСТ Р 8.787-2012, 4.1)"),
         ([{}], {"level_error_mm": 6}, "6 is over 5"),
+        ([{}], {"temperature_error_c": 0.6}, "0.6 is over 0.5 (ГОСТ Р 8.787-2012, 4.1)"),
+        ([{}], {"density_error_kg_m3": 1.1}, "1.1 is over 1 (ГОСТ Р 8.787-2012, 4.1)"),
+        (
+            [{"density_kg_m3": 935}],
+            {"density_error_kg_m3": 2.1, "lab_density_kg_m3": None, "lab_temperature_c": None},
+            "2.1 is over 2 (ГОСТ Р 8.787-2012, 4.1)",
+        ),
         ([{"table": "large.csv"}], {}, "is over 120 (ГОСТ Р 8.787-2012, 5.1.1)"),
     ],
 )
 def test_warnings(cars, keys, warning):
     (found,) = result(job(*(CAR | car for car in cars), **(lab(965, 40) | keys)))["warnings"]
     assert warning in found
+
+
+def test_table_1_leaves_a_hydrometers_error_to_its_own_method():
+    keys = {"density_error_kg_m3": 1.5, "hydrometer": {"graduated_c": 20}}
+    assert result(job(CAR | lab(965, 40), **keys))["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("dips", "words"),
+    [
+        ({"level_mm": 2304, "opposite_level_mm": 2034}, ["2304 and 2034 mm"]),
+        ({"water_level_mm": 12, "opposite_water_level_mm": 21}, ["12 and 21 mm"]),
+        ({"level_mm": 2304, "opposite_level_mm": 2309}, []),
+    ],
+)
+def test_dips_at_opposite_points_that_disagree_are_warned_of_with_both_figures(dips, words):
+    warnings = result(job(CAR | dips, **lab(965, 40)))["warnings"]
+    assert len(warnings) == len(words)
+    assert all(both in warning for both, warning in zip(words, warnings, strict=True))
+
+
+def test_one_point_is_dipped_until_two_readings_in_a_row_agree():
+    def train(readings):
+        return job(CAR | {"level_mm": readings}, **lab(965, 40))
+
+    assert result(train([2304, 2034, 2303, 2303]))["cars"][0]["level_mm"] == 2303
+    assert result(train([2304, 2305]))["cars"][0]["level_mm"] == 2305
+    assert "cars[1].level_mm: the dips 2304 and 2034 mm differ" in refusal(train([2304, 2034]))
+    assert "11.1.5" in refusal(train([2304, 2304, 2306]))
+    assert "a list of 2 to 20" in refusal(train([]))
 
 
 def test_the_check_digit_catches_every_single_wrong_digit():
@@ -147,6 +184,11 @@ def test_refusals(bad, keys, reason):
 def test_the_level_check_of_section_14(rod, difference, meets):
     found = result({"method": "rail-level-check", "level_mm": rod, "tape_readings_mm": [2900, 2902] * 5})
     assert (found["difference_mm"], found["meets_limit"]) == (difference, meets)
+
+
+def test_a_stray_reading_of_the_tape_is_warned_of():
+    found = result({"method": "rail-level-check", "level_mm": 2900, "tape_readings_mm": [2900] * 9 + [2890]})
+    assert "from 2890 to 2900 mm" in found["warnings"][0]
 
 
 def test_the_level_check_needs_ten_readings():

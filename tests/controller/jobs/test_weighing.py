@@ -90,3 +90,22 @@ def test_a_coarse_scale_is_flagged_and_misses_the_limit():
 )
 def test_refusals(scale, car, reason):
     assert reason in refusal(rail(scale=scale, cars=[car]))
+
+
+@pytest.mark.parametrize("method", ["rail-weighing", "weighing"])
+@pytest.mark.parametrize(
+    ("stated", "allowed", "meets", "warnings"),
+    [({"uncoupled": True}, 0.4, False, 0), ({"uncoupled": False}, 0.5, True, 0), ({}, 0.5, True, 1)],
+)
+def test_an_uncoupled_car_in_motion_is_allowed_040(method, stated, allowed, meets, warnings):
+    # 0.2 % of 63.5 t and of 35 % of 150 t make 0.42 % of the load.
+    scale = MOVING | {"max_load_t": 150} | stated
+    found = result(rail(method=method, scale=scale, **(CAR if method == "weighing" else {"cars": [CAR]})))
+    part = found.get("cars", [found])[0]
+    assert round(part["mass_error_pct"], 2) == 0.42
+    assert (part["limit_pct"], found["meets_limit"], len(found["warnings"])) == (allowed, meets, warnings)
+
+
+def test_the_net_mass_of_an_uncoupled_car_is_allowed_050():
+    found = result(rail(scale=MOVING | {"uncoupled": True}, cars=[CAR], ballast=BALLAST))
+    assert found["cars"][0]["net_limit_pct"] == 0.5
