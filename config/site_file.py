@@ -9,6 +9,7 @@ from pydantic import Field, ModelWrapValidatorHandler, field_validator, model_va
 
 from calc.message import RefusedError, say
 from config.address import Address
+from config.books import BookSettings, TotalizerSettings
 from config.device import DeviceSettings
 from config.document import Section
 from config.hosts import HostSettings
@@ -70,7 +71,14 @@ class SiteFile(_Blank):
     devices: tuple[DeviceSettings, ...] = Field(min_length=1, max_length=2000)
     tanks: tuple[TankSettings, ...] = Field(min_length=1, max_length=247)
     hosts: HostSettings = HostSettings()
+    books: BookSettings = BookSettings()
+    totalizers: tuple[TotalizerSettings, ...] = Field(default=(), max_length=1000)
     natural_loss: LossNorms = ()
+
+    @property
+    def listening_addresses(self) -> dict[str, str]:
+        """By the key that gives each."""
+        return {"panel.listen": self.panel.listen, **self.hosts.listening_addresses}
 
     @model_validator(mode="wrap")
     @classmethod

@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from calc.message import say
+from controller.failure import FailureError
+
 
 @contextmanager
 def sole_use_of(data_dir: Path) -> Iterator[None]:
@@ -16,7 +19,9 @@ def sole_use_of(data_dir: Path) -> Iterator[None]:
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise OSError(f"{data_dir}: another simon3m is running on this data; stop it first") from None
+            raise FailureError(
+                say("{folder}: another simon3m is running on this data; stop it first", folder=str(data_dir))
+            ) from None
         yield
     finally:
         os.close(descriptor)

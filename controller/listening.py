@@ -2,7 +2,9 @@
 
 import socket
 
+from calc.message import say
 from config.address import split_address
+from controller.failure import FailureError
 
 
 def listen(address: str, key: str) -> socket.socket:
@@ -10,6 +12,11 @@ def listen(address: str, key: str) -> socket.socket:
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
-        raise OSError(
-            f"Cannot listen on {address}: {error.strerror}. Free that port, or change {key}"
+        raise FailureError(
+            say(
+                "Cannot listen on {address}: {reason}. Free that port, or change {key}",
+                address=address,
+                reason=error.strerror,
+                key=key,
+            )
         ) from None

@@ -112,10 +112,8 @@ class _Starter:
 
 def _try_addresses(site: Site) -> None:
     """Before any permit is given, or a start that keeps failing would switch the pumps each time."""
-    panel, modbus = site.settings.panel, site.settings.hosts.modbus
-    listen(panel.listen, "panel.listen").close()
-    if modbus:
-        listen(modbus.listen, "hosts.modbus.listen").close()
+    for key, address in site.settings.listening_addresses.items():
+        listen(address, key).close()
 
 
 @contextmanager

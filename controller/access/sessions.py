@@ -5,11 +5,11 @@ import math
 import secrets
 from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass
 
 from calc.message import RefusedError, say
 from config.problems import BadInputError
+from controller.access.private_file import version_of
 from controller.access.throttle import Throttle
 from controller.access.users import User, name_key, password_matches, read_users, users_file
 from controller.clock import Clock
@@ -142,10 +142,8 @@ class Sessions:
 
     def _follow_users(self, announce: bool = True, who: str | None = None) -> None:
         """Take up a changed file. While it cannot be read, the users last read stand, under an alarm."""
-        protection, version = self._protection(), None
-        with suppress(OSError):
-            status = users_file(protection.site.data_dir).stat()
-            version = (status.st_ino, status.st_ctime_ns)
+        protection = self._protection()
+        version = version_of(users_file(protection.site.data_dir))
         if version == self._file_version and self._readable and not who:
             return
         try:

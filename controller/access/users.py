@@ -1,7 +1,5 @@
 """The users, in a small file of their own in the site's data folder."""
 
-import fcntl
-import os
 import re
 import secrets
 import unicodedata
@@ -18,8 +16,10 @@ from pydantic import TypeAdapter
 
 from calc.message import RefusedError, say
 from config.problems import BadInputError, Problem
+from controller.access.private_file import replace_whole, sole_editor_of
 
 Role = Literal["operator", "engineer"]
+ROLE_WORDS = {"operator": say("operator"), "engineer": say("engineer")}
 
 MAX_NAME_LENGTH = 64
 PASSWORD_LENGTHS = (8, 256)
@@ -57,6 +57,16 @@ def name_key(name: str) -> str:
     return unicodedata.normalize("NFC", name).strip().casefold()
 
 
+def checked_name(name: str) -> str:
+    """A user's or a token's name, as it is stored."""
+    name = unicodedata.normalize("NFC", name).strip()
+    if len(name) > MAX_NAME_LENGTH or not re.fullmatch(r"\w[\w .@'-]*", name):
+        raise RefusedError(
+            say("A name is 1 to {most} letters, digits, spaces, dots or dashes", most=MAX_NAME_LENGTH)
+        )
+    return name
+
+
 def users_file(data_dir: Path) -> Path:
     return data_dir / "users.json"
 
@@ -84,16 +94,14 @@ def add_user(
     position: str = "",
 ) -> None:
     """Works before the first run, and while the service runs."""
-    name = unicodedata.normalize("NFC", name).strip()
-    if len(name) > MAX_NAME_LENGTH or not re.fullmatch(r"\w[\w .@'-]*", name):
-        raise RefusedError(
-            say("A name is 1 to {most} letters, digits, spaces, dots or dashes", most=MAX_NAME_LENGTH)
-        )
-    user = User(name, role, password_hash(password), pin_hash(pin), full_name, position)
+    user = User(checked_name(name), role, password_hash(password), pin_hash(pin), full_name, position)
     with _editing(data_dir) as users:
         if name_key(name) in users:
             raise RefusedError(
-                say("“{name}” exists already; to change a password or role, remove the user first", name=name)
+                say(
+                    "“{name}” exists already; change it on the panel, or remove the user first",
+                    name=user.name,
+                )
             )
         users[name_key(name)] = user
 
@@ -155,24 +163,8 @@ def _decoy_hash() -> str:
 @contextmanager
 def _editing(data_dir: Path) -> Iterator[dict[str, User]]:
     """One editor at a time, and the file is replaced whole."""
-    data_dir.mkdir(parents=True, exist_ok=True)
-    with open(data_dir / "users.lock", "ab", opener=_open_for_the_service) as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with sole_editor_of(users_file(data_dir)):
         users = read_users(data_dir)
         yield users
-        draft = data_dir / "users.new"
-        draft.unlink(missing_ok=True)
-        with open(draft, "xb", opener=_open_for_the_service) as file:
-            file.write(_USERS.dump_json(list(users.values()), indent=2, exclude_defaults=True))
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(users_file(data_dir))
-
-
-def _open_for_the_service(path: str, flags: int) -> int:
-    """Private to the data folder's owner, even when made under sudo."""
-    descriptor = os.open(path, flags | os.O_NOFOLLOW, 0o600)
-    if os.geteuid() == 0:
-        folder = Path(path).parent.stat()
-        os.fchown(descriptor, folder.st_uid, folder.st_gid)
-    return descriptor
+        content = _USERS.dump_json(list(users.values()), indent=2, exclude_defaults=True)
+        replace_whole(users_file(data_dir), content)

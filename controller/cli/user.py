@@ -5,10 +5,12 @@ from typing import Annotated
 
 import typer
 
+from calc.message import RefusedError, say
 from config.site_loader import load_site
 from config.text import decode
-from controller.access.users import PASSWORD_LENGTHS, Role, add_user, read_users, remove_user
+from controller.access.users import PASSWORD_LENGTHS, ROLE_WORDS, Role, add_user, read_users, remove_user
 from controller.cli.arguments import SitePath
+from controller.cli.terminal import tell, translator
 
 user = typer.Typer(help="Add, list or remove the panel's users.", no_args_is_help=True)
 
@@ -27,7 +29,7 @@ def add(
     """Add a user, who can log in at once if the service is running."""
     data_dir = load_site(site).data_dir
     add_user(data_dir, name, role, _piped_password() if password_stdin else _typed_password())
-    typer.echo(f"Added the {role} {name}")
+    tell(say("Added the {role} {name}", role=ROLE_WORDS[role], name=name))
 
 
 @user.command("list")
@@ -41,7 +43,7 @@ def list_(site: SitePath) -> None:
 def remove(site: SitePath, name: Name) -> None:
     """Remove a user, and end that user's sessions."""
     remove_user(load_site(site).data_dir, name)
-    typer.echo(f"Removed {name}")
+    tell(say("Removed {name}", name=name))
 
 
 def _piped_password() -> str:
@@ -52,5 +54,6 @@ def _piped_password() -> str:
 
 def _typed_password() -> str:
     if not sys.stdin.isatty():
-        raise typer.BadParameter("there is no terminal to ask for the password on; use --password-stdin")
-    return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True))
+        raise RefusedError(say("There is no terminal to ask for the password on; use --password-stdin"))
+    _ = translator()
+    return str(typer.prompt(_("Password"), hide_input=True, confirmation_prompt=_("The password again")))

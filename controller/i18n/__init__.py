@@ -42,7 +42,11 @@ class Translator(Formatter):
             return ": ".join(part for part in (text.file, place, self(text.message)) if part)
         if isinstance(text, Message):
             return self(text.template, **text.values)
-        return self.format(catalogue(self.language).get(text, text), **values)
+        return self.format(self.text(text), **values)
+
+    def text(self, english: str) -> str:
+        """The translation as it stands, with no fields filled in."""
+        return catalogue(self.language).get(english, english)
 
     def number(self, value: float | None, decimals: int) -> str:
         """With spaces between thousands, and a dash for an unknown value."""

@@ -10,6 +10,7 @@ import uvicorn
 from calc.message import say
 from config.site import Site
 from controller.cli.terminal import tell
+from controller.failure import FailureError
 from controller.listening import listen
 from controller.supervisor import Supervisor
 from controller.web.app import create_app
@@ -85,10 +86,13 @@ class WebServer:
         try:
             config.load()
         except OSError as error:
-            raise OSError(
-                f"{site.path}: panel.tls_certificate and panel.tls_key must be a certificate and its "
-                f"unencrypted key, both in PEM ({error})"
-            ) from None
+            reason = say(
+                "{site}: panel.tls_certificate and panel.tls_key must be a certificate and its "
+                "unencrypted key, both in PEM ({reason})",
+                site=str(site.path),
+                reason=str(error),
+            )
+            raise FailureError(reason) from None
         return config
 
 

@@ -68,6 +68,8 @@ def test_commissioning_a_tank(make_rig, open_page):
     expect(page.locator("#proof-result dd")).to_have_text(["followed", "followed"])
     assert not rig.permit("1")
     press(page, "Reset the trip")
+    assert not rig.permit("1")
+    press(page.locator("dialog[open]"), "Reset the trip")
     wait_for(lambda: rig.permit("1"))
 
     rig.inject("w1", "dead")

@@ -3,9 +3,7 @@ from string import Formatter
 
 from calc.message import say
 from controller.i18n import Translator, catalogue
-from tests.support.catalogue import ROOT, texts_in
-
-TEXTS = texts_in(ROOT / package for package in ("calc", "config", "controller"))
+from tests.support.catalogue import ROOT, all_texts
 
 
 def fields(template):
@@ -13,7 +11,7 @@ def fields(template):
 
 
 def test_every_text_has_a_translation_and_every_translation_a_text():
-    assert TEXTS ^ set(catalogue("ru")) == set()
+    assert all_texts() ^ set(catalogue("ru")) == set()
 
 
 def test_a_translation_keeps_its_fields():

@@ -1,4 +1,4 @@
-"""Finds the texts that need a translation. Run it on some paths to list those that have none."""
+"""Finds the texts that need a translation. Run it, on some paths or on none, to list those that have none."""
 
 import ast
 import json
@@ -8,6 +8,8 @@ from pathlib import Path
 
 from jinja2 import Environment, nodes
 
+from controller.cli.main import COMMANDS, command_tree
+from controller.cli.usage import help_of, with_help
 from controller.i18n import catalogue
 
 ROOT = Path(__file__).parents[2]
@@ -34,12 +36,25 @@ def _in_script(source):
 EXTRACTORS = {".py": _in_python, ".html": _in_template, ".js": _in_script}
 
 
+def help_texts():
+    return {help_of(part) for part in with_help(command_tree(COMMANDS))}
+
+
 def texts_in(paths):
     """Each literal given to `say` or `_`."""
     files = (file for path in paths for file in (path, *path.rglob("*")) if file.suffix in EXTRACTORS)
     return {text for file in files for text in EXTRACTORS[file.suffix](file.read_text(encoding="utf-8"))}
 
 
+def all_texts():
+    return (
+        texts_in(ROOT / package for package in ("calc", "config", "controller", "drivers", "simulator"))
+        | help_texts()
+    )
+
+
 if __name__ == "__main__":
-    for text in sorted(texts_in(map(Path, sys.argv[1:])) - catalogue("ru").keys()):
+    for text in sorted(
+        (texts_in(map(Path, sys.argv[1:])) if sys.argv[1:] else all_texts()) - catalogue("ru").keys()
+    ):
         print("msgid", json.dumps(text, ensure_ascii=False))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from calc.message import Message, say
+from controller.access.users import ROLE_WORDS
 from controller.protection.alarms import AlarmKey
 from controller.protection.latch import STOP_TEXTS
 from controller.records.chain import Record
@@ -25,7 +26,12 @@ _TITLES: Mapping[str, Message] = {
     "logout": say("Logged out"),
     "login_failed": say("Login refused"),
     "user_added": say("User added"),
+    "user_changed": say("User changed"),
     "user_removed": say("User removed"),
+    "token_added": say("Token added"),
+    "token_removed": say("Token removed"),
+    "token_used": say("Token used"),
+    "notification_tested": say("Test notification asked for"),
     "service_started": say("Service started"),
     "service_stopped": say("Service stopped"),
     "settings_changed": say("Settings changed"),
@@ -37,6 +43,11 @@ _TITLES: Mapping[str, Message] = {
     "database_recovered": say("Database recovered"),
     "movement": say("Movement with no record"),
     "checks_started": say("Schedule of checks started"),
+    "operation_corrected": say("Operation corrected"),
+    "operation_paused": say("Tank at rest during an operation"),
+    "clock_confirmed": say("Clock confirmed"),
+    "totalizer_reset": say("Meter's count started afresh"),
+    "metered": say("Metered flows"),
     "table_check": say("Table's term recorded"),
     "record_voided": say("Record voided"),
 }
@@ -47,6 +58,8 @@ _DOCUMENTS: Mapping[str, tuple[Message, str]] = {
     "inventory": (say("Inventory taken"), "/records/{}"),
     "tape_check": (say("Tape check recorded"), "/records/{}"),
     "base_height_check": (say("Base height check recorded"), "/records/{}"),
+    "table_draft": (say("Draft table saved"), "/calibration/{}"),
+    "car_table": (say("Library of rail cars' tables changed"), "/rail-cars#{}"),
     "calculation": (say("Calculation saved"), "/api/v1/calculations/{}/act"),
 }
 _FIELDS: Mapping[str, Message] = {
@@ -56,7 +69,7 @@ _FIELDS: Mapping[str, Message] = {
     "count": say("count"),
     "horn_confirmed": say("horn relay followed"),
     "level_mm": say("level, mm"),
-    "name": say("user"),
+    "name": say("name"),
     "passed": say("passed"),
     "permit_confirmed": say("pump relay followed"),
     "reason": say("reason"),
@@ -71,8 +84,7 @@ _CODES: Mapping[str, Message] = {
     **{str(cause): text for cause, text in STOP_TEXTS.items()},
     "level_rose": say("the level rose"),
     "restored": say("restored from a backup"),
-    "operator": say("operator"),
-    "engineer": say("engineer"),
+    **ROLE_WORDS,
 }
 _REVISION_DIGITS = 12
 

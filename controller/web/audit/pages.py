@@ -52,4 +52,4 @@ def alarm_history_page(listing: Listing) -> HTMLResponse:
 
 @router.get("/audit")
 def audit_page(listing: Listing) -> HTMLResponse:
-    return listing(of_alarms=False, except_kinds=("alarm_raised", "alarm_cleared"))
+    return listing(of_alarms=False, except_kinds=("alarm_raised", "alarm_cleared", "metered"))

@@ -53,7 +53,14 @@ onClick(part("proof-test"), async () => {
   });
   if (agreed) await api("POST", proofPath);
 });
-onClick(part("proof-reset"), () => api("POST", tankPath(tank, "/pump-reset")));
+onClick(part("proof-reset"), async () => {
+  const agreed = await confirmAction({
+    title: _("Reset the trip of tank {id}?", { id: tank }),
+    body: _("The pump may start at once. Make sure that nobody is working on it."),
+    action: _("Reset the trip"),
+  });
+  if (agreed) await api("POST", tankPath(tank, "/pump-reset"));
+});
 
 part("isolate").addEventListener("click", () => openDialog(dialog));
 onSubmit(dialog.querySelector("form"), async (values) => {

@@ -34,7 +34,8 @@ export function onClick(button, action) {
 
 /**
  * `action` gets the named fields: a number for `inputmode="decimal"` or `"numeric"`, a boolean for a checkbox, a
- * File, or trimmed text; and `null` for one left empty. A refusal goes to the form's `.error`, or to a toast.
+ * File, or trimmed text; and `null` for one left empty. Digits stay text in a password and under `data-text`.
+ * A refusal goes to the form's `.error`, or to a toast.
  */
 export function onSubmit(form, action) {
   form.noValidate = true;
@@ -50,6 +51,16 @@ export function onSubmit(form, action) {
   });
 }
 
+/** To throw from an action, for mistakes that the page itself finds: a list of `{ where, message }`. */
+export function refusal(problems) {
+  return Object.assign(new Error(), { refusal: true, problems });
+}
+
+export function resetForm(form) {
+  form.reset();
+  showProblems(form, null);
+}
+
 function valuesOf(form) {
   const values = {};
   const problems = [];
@@ -60,14 +71,15 @@ function valuesOf(form) {
     else if (field.required && (value === null || value === false))
       problems.push({ where: field.name, message: _("fill this in") });
   }
-  if (problems.length) throw Object.assign(new Error(), { refusal: true, problems });
+  if (problems.length) throw refusal(problems);
   return values;
 }
 
 function valueOf(field) {
   if (field.type === "checkbox") return field.checked;
   if (field.type === "file") return field.files[0] ?? null;
-  if (["decimal", "numeric"].includes(field.dataset.mode ?? field.inputMode)) return parseNumber(field.value);
+  if (field.type === "password") return field.value || null;
+  if (!("text" in field.dataset) && ["decimal", "numeric"].includes(field.dataset.mode ?? field.inputMode)) return parseNumber(field.value);
   return field.value.trim() || null;
 }
 

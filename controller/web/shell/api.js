@@ -1,6 +1,7 @@
 // Calls to the service, with a login asked for when one turns out to be needed.
 
-import { onSubmit } from "./actions.js";
+import { offerNames, pinForm } from "../login/pin.js";
+import { onSubmit, resetForm } from "./actions.js";
 import { openDialog } from "./dialogs.js";
 import { _, language } from "./i18n.js";
 import { setSession, token } from "./session.js";
@@ -56,29 +57,38 @@ export async function send(method, path, body) {
 }
 
 const dialog = document.getElementById("login");
-const form = dialog.querySelector("form");
+const passwordForm = document.getElementById("password-login");
 let asking = null;
 
-onSubmit(form, async () => {
-  const credentials = Object.fromEntries(new FormData(form));
-  form.elements.password.value = "";
-  form.elements.password.focus();
-  const session = await send("POST", "/api/v1/session", credentials);
-  if (token()) await send("DELETE", "/api/v1/session").catch(() => null);
-  setSession(session);
-  dialog.close("done");
-});
+function takesLogin(form, path, secret) {
+  onSubmit(form, async (credentials) => {
+    secret.value = "";
+    secret.focus();
+    const session = await send("POST", path, credentials);
+    if (token()) await send("DELETE", "/api/v1/session").catch(() => null);
+    setSession(session);
+    dialog.close("done");
+  });
+}
+takesLogin(passwordForm, "/api/v1/session", passwordForm.elements.password);
+takesLogin(pinForm, "/login/pin", pinForm.elements.pin);
+
+function show(form) {
+  resetForm(form);
+  dialog.querySelector("form").replaceWith(form);
+}
+pinForm.querySelector("#use-password").addEventListener("click", () => show(passwordForm));
+
+async function ask(reason) {
+  const names = await send("GET", "/login/names").catch(() => []);
+  show(names.length ? pinForm : passwordForm);
+  offerNames(names);
+  dialog.querySelector("h2").textContent = reason;
+  return (await openDialog(dialog)) === "done";
+}
 
 /** Whether somebody logged in. Calls that overlap share one dialog. */
 export function logIn(reason = _("Log in")) {
-  if (!asking) {
-    form.reset();
-    form.querySelector(".error").hidden = true;
-    form.querySelector("h2").textContent = reason;
-    asking = openDialog(dialog).then((result) => {
-      asking = null;
-      return result === "done";
-    });
-  }
+  asking ??= ask(reason).finally(() => (asking = null));
   return asking;
 }

@@ -10,7 +10,9 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from calc.message import say
 from config.site_file import Language
 from config.tank import SiteTank
+from controller.access.kiosk import is_owned_by
 from controller.access.sessions import Sessions
+from controller.access.tokens import Token, Tokens
 from controller.access.users import User
 from controller.commissioning.changes import Changes
 from controller.i18n import Translator
@@ -34,6 +36,7 @@ class Panel:
         self.supervisor = supervisor
         service = supervisor.service
         self.sessions = Sessions(lambda: self.service.protection, service.events, service.clock)
+        self.tokens = Tokens(service.protection, service.events, service.clock)
         self.feed = Feed(lambda: self.service.protection)
         self.tank_changes = Changes(supervisor)
 
@@ -82,8 +85,19 @@ def user_of(request: Request) -> User | None:
     return panel_of(request).sessions.user(token_of(request), renew="authorization" in request.headers)
 
 
+def address_of(request: Request) -> str:
+    return request.client.host if request.client else ""
+
+
+def lasting_token_of(request: Request) -> Token | None:
+    if "authorization" not in request.headers:
+        return None
+    return panel_of(request).tokens.find(token_of(request), address_of(request))
+
+
 def may_view(request: Request) -> bool:
-    return not panel_of(request).service.site.settings.panel.login_to_view or user_of(request) is not None
+    is_open = not panel_of(request).service.site.settings.panel.login_to_view
+    return lasting_token_of(request) is not None or is_open or user_of(request) is not None
 
 
 def _is_from_panel_pc(request: Request) -> bool:
@@ -91,6 +105,12 @@ def _is_from_panel_pc(request: Request) -> bool:
     if not request.client or any(header in request.headers for header in _PROXY_HEADERS):
         return False
     return request.client.host == request.scope["server"][0] or ip_address(request.client.host).is_loopback
+
+
+def is_from_kiosk(request: Request) -> bool:
+    kiosk_user = panel_of(request).service.site.settings.panel.kiosk_user
+    scope = request.scope
+    return _is_from_panel_pc(request) and is_owned_by(kiosk_user, scope["client"], scope["server"])
 
 
 def body_limit(limit_bytes: int) -> Callable[[Endpoint], Endpoint]:
@@ -131,9 +151,13 @@ async def _tank(
     raise HttpError(404, say("There is no tank “{name}”", name=tank[:40]))
 
 
-async def _caller(
-    request: Request, _documented: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
-) -> User | None:
+_Documented = Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
+
+
+async def _caller(request: Request, documented: _Documented) -> User | None:
+    """`None` for a stranger. A lasting token is known, but is nobody who may act."""
+    if lasting_token_of(request):
+        raise HttpError(403, say("This token may not do that; log in as a user"))
     return user_of(request)
 
 
@@ -162,6 +186,14 @@ async def _operator_or_on_site(request: Request, user: Caller) -> str | None:
     return user.name if user else None
 
 
+async def _metered_writer(request: Request, documented: _Documented) -> str:
+    """The name for the audit log, of an operator or of a token that was made for metered flows."""
+    if (token := lasting_token_of(request)) and token.metered:
+        return token.who
+    return (await _operator(await _caller(request, documented))).name
+
+
+MeteredWriter = Annotated[str, Depends(_metered_writer)]
 OperatorOrOnSite = Annotated[str | None, Depends(_operator_or_on_site)]
 Engineer = Annotated[User, Depends(_engineer)]
 RunningService = Annotated[Service, Depends(_service)]

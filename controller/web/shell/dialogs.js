@@ -24,7 +24,7 @@ export function openDialog(dialog) {
     if (document.activeElement.matches("button, a")) {
       dialog.tabIndex = -1;
       dialog.focus({ preventScroll: true });
-      layer.scrollTop = 0;
+      dialog.scrollTop = 0;
     }
   }
   return new Promise((resolve) => {

@@ -16,7 +16,7 @@ from config.problems import BadInputError, Problem
 from controller.access.sessions import TooManyGuessesError, WrongPasswordError
 from controller.conflict import ConflictError
 from controller.records.database import StorageError
-from controller.web.shell.dependencies import login_needed, panel_of, translator_of, wants_page
+from controller.web.shell.dependencies import login_needed, translator_of, wants_page
 from controller.web.shell.models import Answer
 from controller.web.shell.pages import PageRenderer
 from controller.web.shell.refusal import HttpError
@@ -83,7 +83,6 @@ async def _answer(request: Request, error: Exception) -> Response:
         "shell/refusal.html",
         reasons=problems or [refusal.message],
         needs_login=refusal.status_code in (401, 403),
-        has_users=bool(panel_of(request).sessions.users),
     )
     response.status_code = refusal.status_code
     return response

@@ -7,6 +7,7 @@ import { onSession, setSession, token } from "./session.js";
 const SILENCE_MS = 2500;
 const RETRY_MS = 1000;
 const WATCH_MS = 200;
+const RELAY_MS = 1200;
 
 const veil = document.getElementById("veil");
 const listeners = [];
@@ -14,6 +15,19 @@ let latest = null;
 let heardAt = performance.now();
 let connection = null;
 let triedAt = 0;
+
+// A browser allows six connections to a host, so its tabs share the stream of the one that connected first.
+const tabs = new BroadcastChannel(`live-${language}`);
+let rank = 0;
+let streamToken;
+let relayedAt = -Infinity;
+tabs.addEventListener("message", ({ data }) => {
+  relayedAt = performance.now();
+  // A stream that began before the latest login would not tell of that login's end.
+  const [theirsIsCurrent, oursIsCurrent] = [data.ownToken === token(), streamToken === token()];
+  if (theirsIsCurrent === oursIsCurrent ? data.rank < rank : theirsIsCurrent) connection?.abort();
+  if (!connection) take(data.event, data.ownToken);
+});
 
 /** The listener is called with each state, starting with the present one. */
 export function onLive(listener) {
@@ -35,8 +49,9 @@ function take(event, ownToken) {
 async function connect() {
   connection?.abort();
   const own = (connection = new AbortController());
-  const ownToken = token();
+  const ownToken = (streamToken = token());
   triedAt = performance.now();
+  rank = Date.now() + Math.random();
   try {
     const response = await fetch("/api/v1/live", {
       headers: { "Accept-Language": language },
@@ -48,7 +63,10 @@ async function connect() {
     for (let rest = "", chunk; !(chunk = await reader.read()).done;) {
       const events = (rest + chunk.value).split("\n\n");
       rest = events.pop();
-      for (const event of events) take(event, ownToken);
+      for (const event of events) {
+        tabs.postMessage({ rank, event, ownToken });
+        take(event, ownToken);
+      }
     }
   } catch (error) {
     if (!["TypeError", "AbortError"].includes(error.name)) throw error;
@@ -67,13 +85,14 @@ function watch() {
     );
   }
   const stalled = now - Math.max(heardAt, triedAt) > 2 * SILENCE_MS;
-  if (!document.hidden && (connection ? stalled : now - triedAt > RETRY_MS)) connect();
+  if (!document.hidden && (connection ? stalled : now - triedAt > RETRY_MS && now - relayedAt > RELAY_MS)) connect();
 }
 
-if (!("locked" in document.documentElement.dataset)) {
+if ("locked" in document.documentElement.dataset) tabs.close();
+else {
   connect();
   setInterval(watch, WATCH_MS);
   onSession(() => token() && connect());
-  // A browser allows six connections to a host, so a hidden tab gives its own up.
+  // A browser may freeze a hidden tab, which must then not be the one that holds the stream.
   document.addEventListener("visibilitychange", () => (document.hidden ? connection?.abort() : watch()));
 }

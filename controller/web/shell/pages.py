@@ -59,6 +59,7 @@ class PageRenderer:
             "segment": lambda name: quote(name, safe=""),
             "site": self._service.site,
             "time_zone": _zone_name(self._service.site),
+            "needs_engineer": panel_of(self._request).sessions.first_code is not None,
             "locked": not self._may_view,
             "checks_waiting": self._service.custody.checks_waiting,
             "simulated": self._service.simulation is not None,

@@ -2,7 +2,7 @@
 
 import { onClick } from "./actions.js";
 import { api, logIn, send } from "./api.js";
-import { beep } from "./beep.js";
+import { beep, isMute } from "./beep.js";
 import { confirmAction, openDialog } from "./dialogs.js";
 import { el, redraw, setText } from "./dom.js";
 import { _, when } from "./i18n.js";
@@ -13,6 +13,7 @@ import { currentUser, onSession, setSession } from "./session.js";
 
 const YEAR_S = 365 * 86400;
 const REMINDERS_MS = 60_000;
+const SOUND_STARTS_MS = 1500;
 const root = document.documentElement;
 const byId = (id) => document.getElementById(id);
 
@@ -50,6 +51,8 @@ onLive(({ time, tanks, alarms }) => {
   const horn = tanks.some((tank) => tank.horn);
   byId("silence").hidden = !horn;
   if (horn) beep();
+  // The sound takes a moment to start even where it is allowed.
+  byId("allow-sound").hidden = !isMute() || performance.now() < SOUND_STARTS_MS;
   const isolated = tanks.filter((tank) => tank.isolation).map((tank) => tank.id);
   byId("isolated").hidden = !isolated.length;
   setText(

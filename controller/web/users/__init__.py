@@ -1,0 +1,1 @@
+"""The users, and the first engineer of a new installation."""
