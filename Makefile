@@ -12,17 +12,21 @@ install: .venv/installed
 test: .venv/tools-installed
 	$(BIN)/pytest --numprocesses 4
 
-lint: .venv/tools-installed
+lint: .venv/tools-installed node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+	node_modules/.bin/eslint .
 
 bench: .venv/tools-installed
 	$(BIN)/python -m tests.benchmarks
 
 bundle: install
 	systemd/bundle.sh
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --silent --no-audit --no-fund
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
