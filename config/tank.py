@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import Literal
 
 from pydantic import Field
 
@@ -11,6 +12,7 @@ from calc.simon import SensorMount, Vessel
 from calc.table import CalibrationTable
 from config.document import Section
 from config.keys import Density, FileName, Id, Level, Name
+from config.sensors import SENSORS
 
 
 class Channel(Section):
@@ -22,7 +24,9 @@ class Channel(Section):
 
 class TankSettings(Section):
     id: Id
+    name: Name | None = None
     product: Name
+    method: Literal["simon", "static"] = "simon"
     group: Group = "product"
     viscous: bool = False
     min_density_kg_m3: Density
@@ -33,6 +37,8 @@ class TankSettings(Section):
     table_volume_unit: str | None = None
     table_error_pct: float | None = Field(default=None, gt=0, le=10)
     table_expires: date | None = None
+    table_number: Name | None = None
+    table_date: date | None = None
     base_height_mm: Level | None = None
     dead_cavity_mm: Level | None = None
 
@@ -69,6 +75,11 @@ class SiteTank:
     @property
     def id(self) -> str:
         return self.settings.id
+
+    @property
+    def sensors(self) -> tuple[str, ...]:
+        """The ids of the devices that its sensor keys name, in the order of `SENSORS`."""
+        return tuple(name for key in SENSORS if (name := getattr(self.settings, key, None)))
 
     @cached_property
     def mount(self) -> SensorMount:

@@ -146,16 +146,16 @@ class TankSensors:
     def inputs(self, now_s: float, check_due: bool) -> Inputs:
         tracks, water = self.tracks, self.tracks.get("water")
         if not self.tried:
-            return Inputs(flags=("starting",))
+            return Inputs(flags=(Flag.STARTING,))
         fresh = self._pressure_fresh(now_s)
         density_fresh = tracks["density"].fresh(now_s) or self._early_density is not None
         applies: dict[Flag, bool] = {
-            "pressure_lost": not fresh,
-            "above_range": fresh and self._above_range,
-            "density_lost": not (density_fresh and tracks["temperature"].fresh(now_s)),
-            "water_lost": water is not None and not water.fresh(now_s),
-            "water_deep": self.water_at_full_scale,
-            "check_due": check_due,
+            Flag.PRESSURE_LOST: not fresh,
+            Flag.ABOVE_RANGE: fresh and self._above_range,
+            Flag.DENSITY_LOST: not (density_fresh and tracks["temperature"].fresh(now_s)),
+            Flag.WATER_LOST: water is not None and not water.fresh(now_s),
+            Flag.WATER_DEEP: self.water_at_full_scale,
+            Flag.CHECK_DUE: check_due,
         }
         return Inputs(
             pressure_mbar=self._smoothed_mbar if fresh else None,

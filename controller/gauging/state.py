@@ -1,45 +1,39 @@
 """The state of a tank as a pure function of its readings, so that a record can be recomputed years later."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from datetime import datetime
 
 from calc import simon
 from calc.message import RefusedError
 from config.tank import SiteTank
+from controller.gauging.flags import QUALITIES, Flag, Quality, in_order, quality_of
 
-Quality = Literal["good", "estimated", "bad"]
-Flag = Literal[
-    "starting",
-    "pressure_lost",
-    "above_range",
-    "below_range",
-    "density_lost",
-    "density_low",
-    "water_lost",
-    "water_deep",
-    "water_below_table",
-    "outside_method",
-    "check_due",
-]
+__all__ = ["FLAG_QUALITY", "QUALITIES", "Flag", "Inputs", "Quality", "Room", "TankState", "acts_at_mm", "gauge", "head_level_mm"]
 
-QUALITIES: tuple[Quality, ...] = ("good", "estimated", "bad")
-FLAG_QUALITY: dict[Flag, Quality] = {
-    "starting": "bad",
-    "pressure_lost": "bad",
-    "above_range": "bad",
-    "below_range": "estimated",
-    "density_lost": "estimated",
-    "density_low": "good",
-    "water_lost": "estimated",
-    "water_deep": "estimated",
-    "water_below_table": "estimated",
-    "outside_method": "good",
-    "check_due": "good",
-}
+FLAG_QUALITY = {flag: flag.quality for flag in Flag}
 
 _TABLE_TEMPERATURE_C = 20.0
+
+
+@dataclass(frozen=True)
+class StillWindow:
+    """The readings of a still tank that were averaged: for how long, how many, and their standard deviation."""
+
+    length_s: float
+    count: int
+    spread_mm: float
+
+
+@dataclass(frozen=True)
+class LabDensity:
+    """A sample's density at the temperature at which it was measured, and who entered it when."""
+
+    density_kg_m3: float
+    temperature_c: float
+    who: str
+    time: datetime
 
 
 @dataclass(frozen=True)
@@ -53,6 +47,9 @@ class Inputs:
     water_level_mm: float | None = None
     flags: tuple[Flag, ...] = ()
     registers: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    level_mm: float | None = None
+    window: StillWindow | None = None
+    lab: LabDensity | None = None
 
 
 @dataclass(frozen=True)
@@ -81,7 +78,7 @@ class TankState:
 
     @property
     def quality(self) -> Quality:
-        return max((FLAG_QUALITY[flag] for flag in self.flags), key=QUALITIES.index, default="good")
+        return quality_of(self.flags)
 
     @property
     def volume_m3(self) -> float | None:
@@ -104,7 +101,7 @@ def head_level_mm(tank: SiteTank, head_mbar: float, density_kg_m3: float) -> flo
 def acts_at_mm(tank: SiteTank, state: TankState, threshold_mm: float) -> float:
     """The displayed level at which a threshold acts: lower, when protection goes by the least density."""
     settings, offset_mm = tank.settings, tank.mount.offset_mm
-    if not state.density_kg_m3 or not (settings.protect_by_min_density or "density_lost" in state.flags):
+    if not state.density_kg_m3 or not (settings.protect_by_min_density or Flag.DENSITY_LOST in state.flags):
         return threshold_mm
     ratio = min(settings.min_density_kg_m3 / state.density_kg_m3, 1)
     return max(offset_mm + (threshold_mm - offset_mm) * ratio, tank.table.bottom_mm)
@@ -114,27 +111,42 @@ def gauge(tank: SiteTank, inputs: Inputs) -> TankState:
     flags = set(inputs.flags)
     water_mm = None if inputs.water_level_mm is None else simon.counted_water_mm(inputs.water_level_mm)
     if water_mm and water_mm > tank.mount.offset_mm:
-        flags.add("water_deep")
+        flags.add(Flag.WATER_DEEP)
     if inputs.pressure_mbar is None:
-        live = Inputs() if "density_lost" in flags else inputs
-        live_water_mm = None if "water_lost" in flags else water_mm
-        return TankState(inputs, _ordered(flags), None, live_water_mm, live.density_kg_m3, live.temperature_c)
+        live = Inputs() if Flag.DENSITY_LOST in flags else inputs
+        live_water_mm = None if Flag.WATER_LOST in flags else water_mm
+        return TankState(inputs, in_order(flags), None, live_water_mm, live.density_kg_m3, live.temperature_c)
 
     density_kg_m3 = inputs.density_kg_m3 or tank.settings.min_density_kg_m3
     level_mm = head_level_mm(tank, inputs.pressure_mbar - inputs.vapour_mbar, density_kg_m3)
     flags = _with_range_flags(tank, flags, level_mm, density_kg_m3)
-    state = TankState(inputs, _ordered(flags), level_mm, water_mm, density_kg_m3, inputs.temperature_c)
+    state = TankState(inputs, in_order(flags), level_mm, water_mm, density_kg_m3, inputs.temperature_c)
+    return _with_stock(tank, state, level_mm, density_kg_m3) if tank.table.covers(level_mm) else state
+
+
+def state_at(
+    tank: SiteTank,
+    level_mm: float,
+    water_level_mm: float | None,
+    density_kg_m3: float,
+    temperature_c: float | None,
+    flags: Iterable[str],
+) -> TankState:
+    """The state for a level that is known already, such as a stored sample's."""
+    found = in_order(set(Flag).intersection(flags))
+    inputs = Inputs(None, 0, density_kg_m3, temperature_c, water_level_mm, found, level_mm=level_mm)
+    state = TankState(inputs, found, level_mm, water_level_mm, density_kg_m3, temperature_c)
     return _with_stock(tank, state, level_mm, density_kg_m3) if tank.table.covers(level_mm) else state
 
 
 def _with_range_flags(tank: SiteTank, flags: set[Flag], level_mm: float, density_kg_m3: float) -> set[Flag]:
     if level_mm < simon.LEVEL_RANGE_MM[0]:
         # Down here the densitometer is expected to be dry.
-        return flags - {"density_lost"} | {"below_range"}
+        return flags - {Flag.DENSITY_LOST} | {Flag.BELOW_RANGE}
     applies: dict[Flag, bool] = {
-        "below_range": level_mm < tank.table.bottom_mm,
-        "above_range": level_mm > tank.table.top_mm,
-        "density_low": density_kg_m3 < tank.settings.min_density_kg_m3,
+        Flag.BELOW_RANGE: level_mm < tank.table.bottom_mm,
+        Flag.ABOVE_RANGE: level_mm > tank.table.top_mm,
+        Flag.DENSITY_LOW: density_kg_m3 < tank.settings.min_density_kg_m3,
     }
     return flags | {flag for flag, found in applies.items() if found}
 
@@ -144,18 +156,18 @@ def _with_stock(tank: SiteTank, state: TankState, level_mm: float, density_kg_m3
     temperature_c = _TABLE_TEMPERATURE_C if state.temperature_c is None else state.temperature_c
     water_mm = min(state.water_level_mm or 0, level_mm)
     if 0 < water_mm < tank.table.bottom_mm:
-        flags.add("water_below_table")
+        flags.add(Flag.WATER_BELOW_TABLE)
         water_mm = 0
     stock = simon.measure(tank.vessel, level_mm, water_mm, density_kg_m3, temperature_c)
     if simon.departures(stock, tank.settings.group):
-        flags.add("outside_method")
+        flags.add(Flag.OUTSIDE_METHOD)
     standardised = None
     if state.temperature_c is not None:
         with suppress(RefusedError):
             standardised = simon.standardise(stock, tank.settings.group)
     return replace(
         state,
-        flags=_ordered(flags),
+        flags=in_order(flags),
         stock=stock,
         standardised=standardised,
         percent_full=tank.percent_full(level_mm),
@@ -169,7 +181,3 @@ def _room(tank: SiteTank, stock: simon.Stock, threshold_mm: float) -> Room:
         max(tank.table.volume_m3(threshold_mm) - stock.liquid_m3, 0), stock.temperature_c
     )
     return Room(volume_m3, simon.mass_t(volume_m3, stock.density_kg_m3))
-
-
-def _ordered(flags: set[Flag]) -> tuple[Flag, ...]:
-    return tuple(flag for flag in FLAG_QUALITY if flag in flags)

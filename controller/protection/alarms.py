@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from calc.message import Message, say
+from calc.message import Message
+from controller.protection.alarm_kinds import ALARM_KINDS, PRIORITIES
+from controller.protection.alarm_kinds import Priority as Priority
 
-Priority = Literal["critical", "high", "low"]
 State = Literal["normal", "unacknowledged", "acknowledged", "returned"]
 Step = Literal["raised", "cleared", "acknowledged"]
-
-PRIORITIES: tuple[Priority, ...] = ("critical", "high", "low")
 
 TRANSITIONS: Mapping[tuple[State, Step], State] = {
     ("normal", "raised"): "unacknowledged",
@@ -20,28 +19,6 @@ TRANSITIONS: Mapping[tuple[State, Step], State] = {
     ("acknowledged", "cleared"): "normal",
     ("returned", "raised"): "unacknowledged",
     ("returned", "acknowledged"): "normal",
-}
-
-_KINDS: Mapping[str, tuple[Priority, Message]] = {
-    "high_high": ("critical", say("Level at H0.95")),
-    "rising_after_trip": ("critical", say("The level is still rising after the pump was stopped")),
-    "output_mismatch/pump_permit": ("critical", say("The pump relay does not follow its command")),
-    "output_mismatch/horn": ("high", say("The horn relay does not follow its command")),
-    "high": ("high", say("Level at H0.9")),
-    "sensor_lost/pressure": ("high", say("No valid pressure")),
-    "sensor_lost/vapour_pressure": ("high", say("No valid vapour pressure")),
-    "line_lost": ("high", say("Line {name} is lost")),
-    "output_lost": ("high", say("Relay module {name} does not answer")),
-    "setup_failed": ("high", say("Relay module {name} does not keep its watchdog settings")),
-    "level_stuck": ("high", say("The level does not move while filling")),
-    "level_jump": ("high", say("The level jumped faster than is possible")),
-    "sensor_lost/density": ("low", say("No valid density or temperature")),
-    "sensor_lost/water": ("low", say("No valid water level")),
-    "level_stuck/pump_idle": ("low", say("A receipt is open, but the pump is not running")),
-    "density_low": ("low", say("The density is under the least for this tank")),
-    "low_level": ("low", say("Low level")),
-    "high_water": ("low", say("Too much bottom water")),
-    "storage": ("low", say("Storage is failing")),
 }
 
 
@@ -58,15 +35,11 @@ class AlarmKey(NamedTuple):
 
     @property
     def priority(self) -> Priority:
-        return self._entry[0]
+        return ALARM_KINDS[self.kind].wording(self.subject)[0]
 
     @property
     def text(self) -> Message:
-        return replace(self._entry[1], values={"name": self.subject})
-
-    @property
-    def _entry(self) -> tuple[Priority, Message]:
-        return _KINDS.get(f"{self.kind}/{self.subject}") or _KINDS[self.kind]
+        return replace(ALARM_KINDS[self.kind].wording(self.subject)[1], values={"name": self.subject})
 
 
 @dataclass(frozen=True)

@@ -97,6 +97,14 @@ class Interlocks:
         now_s = self._clock.monotonic()
         tank.judge(now_s, self._clock.now(), self._pump(tank, now_s))
 
+    def is_urgent(self, device: str) -> bool:
+        alarms = self.annunciator.list
+        return any(alarms.is_active(AlarmKey("high", tank.id)) for tank in self._by_device.get(device, ()))
+
+    def pump_runs(self, tank: TankProtection) -> bool:
+        contact = tank.settings.pump_running
+        return contact is not None and contact.channel in self.modules[contact.device].closed_since_s
+
     def sharing(self, tank: TankProtection, use: str) -> list[TankProtection]:
         """The tanks on this tank's horn, permit or pump contact, itself among them."""
         channel = getattr(tank.settings, use)
@@ -145,7 +153,7 @@ class Interlocks:
     def _concerned_by(self, key: AlarmKey) -> list[str]:
         if key.tank is not None:
             return [key.tank]
-        if key.kind == "storage":
+        if key.priority == "low":
             return []
         by_subject = self._by_line if key.kind == "line_lost" else self._by_device
         return [tank.id for tank in by_subject.get(key.subject or "", ())]

@@ -14,6 +14,7 @@ from config.site import Site
 from controller.clock import Clock
 from controller.conflict import ConflictError
 from controller.events import EventQueue
+from controller.protection.alarm_kinds import AlarmKind
 from controller.protection.alarms import AlarmKey
 from controller.protection.interlocks import Interlocks
 from controller.protection.latch import Isolation, Latch
@@ -44,6 +45,7 @@ class SiteProtection:
         self._latches: dict[str, Latch] = {}
         self._wanted: dict[str, dict[int, bool]] = {}
         self._ticked_s = dict.fromkeys(site.lines, -math.inf)
+        self._totals: dict[str, float | None] = {}
         self._gauged: dict[str, Gauged] = {}
         self._recent: tuple[float, Snapshot] | None = None
         self._publish(self._interlocks.tanks.values())
@@ -57,6 +59,9 @@ class SiteProtection:
     def on_readings(self, readings: Sequence[Reading]) -> None:
         with self._lock:
             self._publish(self._interlocks.take(readings))
+            for reading in readings:
+                if reading.quantity == "total_l":
+                    self._totals[reading.device] = reading.value
 
     def on_relay(self, report: RelayReport) -> None:
         with self._lock:
@@ -73,6 +78,17 @@ class SiteProtection:
 
     def wanted(self, device: str) -> Mapping[int, bool]:
         return self._wanted.get(device, {})
+
+    def urgent(self, device: str) -> bool:
+        """Whether the device gauges a tank that is high, or will soon be at H0.95."""
+        return self._interlocks.is_urgent(device)
+
+    def on_overload(self, line_id: str, reason: Message | None) -> None:
+        self.set_alarm(AlarmKey(AlarmKind.LINE_OVERLOADED, None, line_id), reason is not None, reason)
+
+    def on_setup(self, device: str, problem: Message | None) -> None:
+        """A sensor's own settings have been compared with its profile's."""
+        self.set_alarm(AlarmKey(AlarmKind.SETUP_FAILED, None, device), problem is not None, problem)
 
     # What people do.
 
@@ -148,10 +164,16 @@ class SiteProtection:
         with self._lock:
             self._interlocks.tanks[tank_id].check_due = is_due
 
+    def set_alarm(self, key: AlarmKey, active: bool, reason: Message | None = None) -> None:
+        """For an alarm that another part judges. A new reason for a standing one does not raise it again."""
+        with self._lock:
+            self._interlocks.annunciator.set(key, active, reason)
+            self._publish(self._interlocks.tanks.values())
+            self._recent = None
+
     def report_storage(self, store: str, failure: Message | None) -> None:
         """Raise the storage alarm of one store, with the reason, or with `None`, clear it."""
-        with self._lock:
-            self._interlocks.annunciator.set(AlarmKey("storage", None, store), failure is not None, failure)
+        self.set_alarm(AlarmKey(AlarmKind.STORAGE, None, store), failure is not None, failure)
 
     def shut_down(self) -> None:
         """Drop every output, for good."""
@@ -162,7 +184,8 @@ class SiteProtection:
         with self._lock:
             interlocks, now_s, time = self._interlocks, self._clock.monotonic(), self._clock.now()
             tanks = {name: self._view(tank, now_s, time) for name, tank in interlocks.tanks.items()}
-            return Snapshot(interlocks.site, time, tanks, interlocks.annunciator.list.by_urgency())
+            totals = {device: total for device, total in self._totals.items() if total is not None}
+            return Snapshot(interlocks.site, time, tanks, interlocks.annunciator.list.by_urgency(), totals)
 
     def recent_snapshot(self) -> Snapshot:
         """One snapshot for all the readers of the next 0.1 s, or until a relay changes or somebody acts."""
@@ -215,6 +238,7 @@ class SiteProtection:
             trip=tank.permit.trip,
             isolation=tank.permit.isolation,
             proof_test=self._interlocks.proof_tests.latest.get(tank.id),
+            filling=self._interlocks.pump_runs(tank),
             motion=sensors.motion.recent(),
             mm_per_mbar=sensors.mm_per_mbar,
         )

@@ -1,7 +1,7 @@
 """The protection at one instant. Immutable, so that its readers may be as slow as they like."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 
@@ -9,7 +9,7 @@ from calc.message import Message
 from config.site import Site
 from config.tank import SiteTank
 from controller.gauging.motion import RecentMotion
-from controller.gauging.state import Inputs, TankState, gauge
+from controller.gauging.state import Inputs, Room, TankState, gauge
 from controller.protection.alarms import Alarm
 from controller.protection.latch import STOP_TEXTS, Isolation, StopCause, Trip
 
@@ -69,6 +69,7 @@ class TankView:
     trip: Trip | None
     isolation: Isolation | None
     proof_test: ProofTest | None
+    filling: bool
     motion: RecentMotion
     mm_per_mbar: float
 
@@ -97,7 +98,19 @@ class TankView:
     @property
     def time_to_warn_s(self) -> float | None:
         """While filling below H0.9, at the present flow."""
-        rate_m3_h, room = self.rate_m3_h, self.state.room_to_warn
+        return self._time_to_fill_s(self.state.room_to_warn)
+
+    @property
+    def time_to_trip_s(self) -> float | None:
+        return self._time_to_fill_s(self.state.room_to_trip)
+
+    @property
+    def age_s(self) -> float | None:
+        """Of the reading behind the level."""
+        return next(iter(self.ages_s.values()))
+
+    def _time_to_fill_s(self, room: Room | None) -> float | None:
+        rate_m3_h = self.rate_m3_h
         if not (room and room.volume_m3 and rate_m3_h and rate_m3_h > 0):
             return None
         return room.volume_m3 / rate_m3_h * 3600
@@ -111,3 +124,4 @@ class Snapshot:
     time: datetime
     tanks: Mapping[str, TankView]
     alarms: tuple[Alarm, ...]
+    totals: Mapping[str, float] = field(default_factory=dict)

@@ -8,7 +8,8 @@ import { Drawing } from "./drawing.js";
 import { _, duration, number } from "../shell/i18n.js";
 import { onLive } from "../shell/live.js";
 import { priorityMark, tankName, tankPage } from "../shell/priority.js";
-import { FLAGS, QUANTITIES, reading } from "../shell/quantities.js";
+import { FLAGS } from "/vocabulary.js";
+import { QUANTITIES, reading } from "../shell/quantities.js";
 import { simulationControls } from "../simulation/simulation.js";
 
 const FIGURES = ["level_mm", "volume_m3", "density_kg_m3", "temperature_c"];
@@ -72,7 +73,7 @@ export class Card {
     const flag = tank.flags.find((found) => found !== "pressure_lost");
     redraw(this.marks, [mark, flag], () => [
       mark && priorityMark(mark),
-      flag && el("span", { class: "badge" }, FLAGS[flag][0]),
+      flag && el("span", { class: "badge" }, _(FLAGS[flag].badge)),
     ]);
     setText(this.mass, reading(tank, "mass_t"));
     setText(this.limit, limitText(tank));

@@ -2,16 +2,9 @@
 
 import { el, redraw } from "../shell/dom.js";
 import { _, duration, NO_VALUE, when } from "../shell/i18n.js";
-import { FLAGS, QUANTITIES, reading, written } from "../shell/quantities.js";
+import { FLAGS, SENSORS } from "/vocabulary.js";
+import { reading, written } from "../shell/quantities.js";
 import { onTank } from "./tank.js";
-
-const SENSORS = {
-  pressure: _("Pressure"),
-  vapour_pressure: _("Vapour pressure"),
-  density: QUANTITIES.density_kg_m3.title,
-  temperature: QUANTITIES.temperature_c.title,
-  water: QUANTITIES.water_level_mm.title,
-};
 
 function list(id, rows) {
   redraw(document.getElementById(id), rows, () =>
@@ -30,7 +23,7 @@ function notes({ flags, isolation, stops }) {
   const stopped = stops.map((stop) =>
     _("The pump is stopped by tank {id}: {cause}.", { id: stop.tank, cause: stop.text }),
   );
-  return [isolated, ...stopped, ...flags.map((flag) => FLAGS[flag][1])].filter(Boolean);
+  return [isolated, ...stopped, ...flags.map((flag) => _(FLAGS[flag].meaning))].filter(Boolean);
 }
 
 onTank((tank) => {
@@ -57,6 +50,6 @@ onTank((tank) => {
   ]);
   list(
     "ages",
-    Object.entries(tank.ages_s).map(([sensor, age_s]) => [SENSORS[sensor], duration(age_s)]),
+    Object.entries(tank.ages_s).map(([sensor, age_s]) => [_(SENSORS[sensor].title), duration(age_s)]),
   );
 });
