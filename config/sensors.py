@@ -1,4 +1,4 @@
-"""The sensors that a tank can have. One entry gives a sensor its checks, its track, its alarm and its words."""
+"""The sensors that a tank can have. An entry gives a sensor its checks, track, alarm and words."""
 
 from dataclasses import dataclass
 

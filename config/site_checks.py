@@ -8,9 +8,11 @@ from calc import simon
 from calc.message import Message, say
 from calc.table import CalibrationTable
 from config.device import Device
+from config.device_checks import address_clashes, device_cautions, device_mistakes
 from config.document import Section, key_path, suggest
-from config.profile import MBAR_PER_UNIT, PERCENT, Quantity
+from config.profile import Quantity
 from config.site_file import SiteFile
+from config.tables.physics import misfits
 from config.tank import Channel, SiteTank, TankSettings
 
 Finding = tuple[str, Message]
@@ -45,6 +47,11 @@ def mistakes(draft: Draft, units_known: bool) -> Iterator[Finding]:
         yield "panel", say("TLS needs both tls_certificate and tls_key; give both or neither")
     yield from _repeats(settings)
     yield from _device_mistakes(draft, units_known)
+    till = settings.hosts.veeder_root
+    for line in settings.lines:
+        if till and till.port and sound(line, "id", "port") and till.port == line.port:
+            message = say("is the port of line {name}; a till needs a port of its own", name=line.id)
+            yield "hosts.veeder_root.port", message
     horns = {tank.horn for tank in settings.tanks if tank.horn}
     for place, tank in enumerate(settings.tanks):
         findings = [*_wiring_mistakes(draft, tank), *_threshold_mistakes(draft, place, tank)]
@@ -57,6 +64,7 @@ def cautions(draft: Draft) -> Iterator[Finding]:
     """Of a site that has no mistakes."""
     settings = draft.settings
     for place, device in enumerate(settings.devices):
+        yield from _under("devices", place, device_cautions(draft.devices[device.id]))
         if not draft.devices[device.id].profile.verified:
             message = say(
                 "the register map “{profile}” is not verified; enter the map from the maker's manual",
@@ -96,9 +104,6 @@ def _repeats(settings: SiteFile) -> Iterator[Finding]:
         yield from _repeated(
             table, key, (getattr(entry, key, None) for entry in getattr(settings, table)), taken
         )
-    addresses = ((d.line, d.address) if sound(d, "line", "address") else None for d in settings.devices)
-    clash = say("another device on this line has this address; give each its own")
-    yield from _repeated("devices", "address", addresses, clash)
     units = (tank.modbus_unit or place for place, tank in enumerate(settings.tanks, 1))
     yield from _repeated("tanks", "modbus_unit", units, taken)
 
@@ -114,23 +119,10 @@ def _device_mistakes(draft: Draft, units_known: bool) -> Iterator[Finding]:
     for place, settings in enumerate(draft.settings.devices):
         if sound(settings, "line") and (message := _unknown(settings.line, draft.settings.lines)):
             yield key_path(("devices", place, "line")), message
-        if units_known and (device := draft.devices.get(getattr(settings, "id", ""))):
-            yield from _under("devices", place, _unit_mistakes(device))
-
-
-def _unit_mistakes(device: Device) -> Iterator[Finding]:
-    pressure = device.profile.values.pressure_mbar
-    needs_unit = pressure is not None and pressure.needs_unit
-    if needs_unit and not device.settings.unit:
-        message = say(
-            "must be stated for this sensor, as one of {units}; “simon3m probe” shows what each would mean",
-            units=", ".join((PERCENT, *MBAR_PER_UNIT)),
-        )
-        yield "unit", message
-    if device.settings.unit and not needs_unit:
-        yield "unit", say("this profile fixes its own unit; remove the key")
-    if device.settings.range_mbar and not pressure:
-        yield "range_mbar", say("this device measures no pressure; remove the key")
+        if device := draft.devices.get(getattr(settings, "id", "")):
+            yield from _under("devices", place, device_mistakes(device, units_known))
+    for place, message in address_clashes(draft.settings.devices, draft.devices):
+        yield key_path(("devices", place, "address")), message
 
 
 def _wiring_mistakes(draft: Draft, tank: TankSettings) -> Iterator[Finding]:
@@ -152,7 +144,7 @@ def _wiring_mistakes(draft: Draft, tank: TankSettings) -> Iterator[Finding]:
 def _unfit(device: Device, key: str, wired: str | Channel) -> Message | None:
     lacking: list[str]
     if isinstance(wired, str):
-        lacking = [quantity for quantity in SENSOR_KEYS[key] if quantity not in device.profile.maps]
+        lacking = [quantity for quantity in SENSOR_KEYS[key] if quantity not in device.values]
     else:
         channels = getattr(device.profile, _CHANNEL_KEYS[key])
         if channels and wired.channel >= channels.count:
@@ -208,7 +200,7 @@ def _sensor_range_mistakes(draft: Draft, tank: TankSettings) -> Iterator[Finding
     ):
         return
     sensor = draft.devices.get(tank.pressure)
-    if sensor and sensor.profile.values.pressure_mbar:
+    if sensor and "pressure_mbar" in sensor.values:
         mount = simon.SensorMount(tank.pressure_slope, tank.mount_offset_mm, site.gravity_m_s2)
         reach_mm = simon.level_mm(sensor.range("pressure_mbar")[1], tank.max_density_kg_m3, mount)
         if tank.trip_level_mm > reach_mm:
@@ -222,11 +214,17 @@ def _sensor_range_mistakes(draft: Draft, tank: TankSettings) -> Iterator[Finding
 
 def _tank_cautions(draft: Draft, tank: SiteTank) -> Iterator[Finding]:
     settings = tank.settings
+    yield from misfits(
+        tank.table,
+        trip_level_mm=settings.trip_level_mm,
+        base_height_mm=settings.base_height_mm,
+        dead_cavity_mm=settings.dead_cavity_mm,
+    )
     if not settings.horn:
         yield "horn", say("no output is wired, so nothing sounds at H0.9 but the panel")
     if not settings.pump_permit:
         yield "pump_permit", say("no output is wired, so nothing stops the pump at H0.95")
-    elif not draft.devices[settings.pump_permit.device].profile.setup:
+    elif not draft.devices[settings.pump_permit.device].profile.has_watchdog:
         message = say(
             "this module's profile arms no watchdog, so a dead computer or a cut line leaves the pump "
             "permitted; use a module that has one"

@@ -24,6 +24,7 @@ from config.tank import SiteTank, TankSettings
 from config.text import decode, read_bytes
 
 Model = TypeVar("Model", bound=Section)
+StoredTable = Callable[[TankSettings, bytes], CalibrationTable]
 
 
 def load_site(path: Path, *, units_known: bool = True) -> Site:
@@ -32,11 +33,19 @@ def load_site(path: Path, *, units_known: bool = True) -> Site:
 
 
 def parse_site(
-    path: Path, text: str, files: Mapping[str, bytes] | None = None, *, units_known: bool = True
+    path: Path,
+    text: str,
+    files: Mapping[str, bytes] | None = None,
+    *,
+    units_known: bool = True,
+    stored_table: StoredTable | None = None,
 ) -> Site:
-    """The site that `text` would be if it stood at `path`. `files` take the place of those on the disk."""
+    """The site that `text` would be if it stood at `path`. `files` take the place of those on the disk.
+
+    A stored revision gives `stored_table`, so that its tables are as they were read then.
+    """
     raw = parse_toml(text, str(path))
-    reader = _Reader(path, files or {})
+    reader = _Reader(path, files or {}, stored_table)
     settings = None
     with reader.collecting():
         settings = validate(SiteFile, raw, str(path))
@@ -63,12 +72,10 @@ def parse_site(
 
 def _absent_secrets(path: Path, settings: SiteFile) -> Iterator[Problem]:
     """These files are read only when they are needed, and are no part of a site's source."""
-    mqtt = settings.hosts.mqtt
     named = {
         "panel.tls_certificate": settings.panel.tls_certificate,
         "panel.tls_key": settings.panel.tls_key,
-        "hosts.mqtt.ca_file": mqtt.ca_file if mqtt else None,
-        "hosts.mqtt.password_file": mqtt.password_file if mqtt else None,
+        **settings.hosts.named_files,
     }
     for key, name in named.items():
         if name and not os.access(path.parent / name, os.R_OK):
@@ -82,12 +89,13 @@ def _distinct(problems: list[Problem]) -> tuple[Problem, ...]:
 class _Reader:
     """Reads each profile and table once, and keeps going past mistakes."""
 
-    def __init__(self, site_path: Path, given: Mapping[str, bytes]) -> None:
+    def __init__(self, site_path: Path, given: Mapping[str, bytes], stored_table: StoredTable | None) -> None:
         self.files: dict[str, bytes] = {}
         self.problems: list[Problem] = []
         self.warnings: list[Problem] = []
         self._site_path = site_path
         self._given = given
+        self._stored_table = stored_table
         self._shipped = shipped_profiles()
         self._profiles: dict[str, Profile | None] = {}
         self._tables: dict[tuple[str, str | None, str | None], TableFile | None] = {}
@@ -133,11 +141,13 @@ class _Reader:
 
     def _table(self, place: int, tank: TankSettings) -> TableFile | None:
         name, level_unit, volume_unit = key = (tank.table, tank.table_level_unit, tank.table_volume_unit)
-        if key not in self._tables:
+        if key not in self._tables or self._stored_table:
             self._tables[key] = None
             path = self._site_path.parent / name
             with self.collecting():
                 data = self._fetch(name, ("tanks", place, "table"), lambda: read_bytes(path, MAX_TABLE_BYTES))
+                if self._stored_table:
+                    return TableFile(self._stored_table(tank, data), ())
                 self._tables[key] = parse_table(
                     data, str(path), level_unit=level_unit, volume_unit=volume_unit
                 )

@@ -12,7 +12,7 @@ from config.device import Device
 from config.profile import Quantity
 from config.site import Site
 from config.tank import Channel, SiteTank
-from simulator.device import SimulatedDevice
+from simulator.device import SimulatedDevice, join_channels
 from simulator.faults import Fault
 from simulator.relays import Relays
 from simulator.sensor import NOISE, SimulatedSensor
@@ -37,6 +37,7 @@ class SimulatedDepot:
         self, site: Site, *, lively: bool = False, clock: Callable[[], float] = time.monotonic
     ) -> None:
         self.site = site
+        self.lively = lively
         self.speed = 1.0
         self.crossings: deque[Crossing] = deque(maxlen=KEPT)
         self.switchings: deque[Switching] = deque(maxlen=KEPT)
@@ -44,6 +45,7 @@ class SimulatedDepot:
         self.marks = {name: [tank.warn_level_mm, tank.trip_level_mm] for name, tank in self._wiring.items()}
         self.tanks = {tank.id: _built(tank, lively) for tank in site.tanks.values()}
         self.devices = {device.id: self._fitted(device, lively) for device in site.devices.values()}
+        join_channels(self.devices.values())
         self._modules = [device.relays for device in self.devices.values() if device.relays.outputs]
         self._lock = RLock()
         self._clock = clock
@@ -97,10 +99,10 @@ class SimulatedDepot:
             quantity: SimulatedSensor(
                 self._truth(device, quantity), NOISE[quantity] if lively else 0.0, random
             )
-            for quantity in profile.maps
+            for quantity in device.values
         }
         count = profile.outputs.count if profile.outputs else 0
-        relays = Relays(count, profile.setup, partial(self._on_switch, device.id))
+        relays = Relays(count, device.setup, partial(self._on_switch, device.id))
         pumps = [
             (wiring.pump_running.channel, self.tanks[name])
             for name, wiring in self._wiring.items()

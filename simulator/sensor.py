@@ -11,6 +11,9 @@ NOISE: dict[Quantity, float] = {
     "density_kg_m3": 0.02,
     "temperature_c": 0.01,
     "water_level_mm": 0.05,
+    "level_mm": 0.1,
+    "current_ma": 0.001,
+    "total_l": 0.0,
 }
 
 

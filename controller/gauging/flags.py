@@ -14,7 +14,7 @@ _PRODUCT = (*_STOCK, "density_kg_m3", "temperature_c")
 
 
 class Flag(StrEnum):
-    """`badge` is for a card, `meaning` a note on the tank's page, and `remark` a clause of an act or a refusal.
+    """`badge` is for a card, `meaning` for the tank's page, and `remark` for an act or a refusal.
 
     `estimates` names the figures that are not live readings while the flag stands.
     """

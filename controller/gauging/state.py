@@ -10,7 +10,18 @@ from calc.message import RefusedError
 from config.tank import SiteTank
 from controller.gauging.flags import QUALITIES, Flag, Quality, in_order, quality_of
 
-__all__ = ["FLAG_QUALITY", "QUALITIES", "Flag", "Inputs", "Quality", "Room", "TankState", "acts_at_mm", "gauge", "head_level_mm"]
+__all__ = [
+    "FLAG_QUALITY",
+    "QUALITIES",
+    "Flag",
+    "Inputs",
+    "Quality",
+    "Room",
+    "TankState",
+    "acts_at_mm",
+    "gauge",
+    "head_level_mm",
+]
 
 FLAG_QUALITY = {flag: flag.quality for flag in Flag}
 
@@ -19,7 +30,7 @@ _TABLE_TEMPERATURE_C = 20.0
 
 @dataclass(frozen=True)
 class StillWindow:
-    """The readings of a still tank that were averaged: for how long, how many, and their standard deviation."""
+    """The readings of a still tank that were averaged. `spread_mm` is their standard deviation."""
 
     length_s: float
     count: int

@@ -21,7 +21,11 @@ async def vocabulary() -> Response:
 def _module() -> str:
     lists = {
         "FLAGS": {
-            flag: {"badge": flag.badge.template, "meaning": flag.meaning.template, "estimates": flag.estimates}
+            flag: {
+                "badge": flag.badge.template,
+                "meaning": flag.meaning.template,
+                "estimates": flag.estimates,
+            }
             for flag in Flag
         },
         "SENSORS": {

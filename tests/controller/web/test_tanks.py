@@ -4,9 +4,7 @@ import asyncio
 import json
 import math
 from concurrent.futures import ThreadPoolExecutor
-from importlib.resources import files
 from threading import Event, Semaphore
-from typing import get_args
 
 import pytest
 
@@ -98,7 +96,8 @@ def test_login_silence_and_reset_work_while_the_database_holds_every_thread(web,
 
 def test_viewers_of_one_tick_share_one_frame(tmp_path, monkeypatch):
     monkeypatch.setattr("controller.web.shell.feed.TICK_S", 1e12)
-    feed = Feed(Bench(tmp_path).protection)
+    bench = Bench(tmp_path)
+    feed = Feed(lambda: bench.protection)
 
     async def first_frames():
         return [await anext(feed.frames(Translator(language))) for language in ("ru", "en", "ru")]
@@ -137,6 +136,7 @@ def test_a_lying_cylinder_is_told_from_its_table():
     assert outline(table) == {"shape": "horizontal", "aspect": 2.5, "top_mm": 2000}
 
 
-def test_the_panel_has_words_for_every_flag():
-    words = files("controller.web").joinpath("shell/quantities.js").read_text().partition("const FLAGS")[2]
-    assert [flag for flag in get_args(Flag) if f"  {flag}: [" not in words] == []
+def test_the_panel_gets_the_words_of_every_flag_from_the_service(web):
+    flags = json.loads(web.http.get("/vocabulary.js").text.partition("FLAGS = ")[2].partition(";\n")[0])
+    assert list(flags) == list(Flag)
+    assert flags["water_lost"]["badge"] == "No water level"
