@@ -1,5 +1,5 @@
 """Where a tank's fuel goes.
 
-The public names are `analyse`, `Log` and `Analysis` in `analysis`, and `split_shortage` and `Shortage` in
-`natural`. Modules whose names begin with an underscore are internal.
+`analysis.analyse` takes a `log.Log` and gives a `result.Analysis`; `natural.split_shortage` applies a norm of
+natural loss. Modules whose names begin with an underscore are internal.
 """

@@ -1,0 +1,94 @@
+"""What may move an account besides noise: the loss, a wrong table, the temperature and the gauge's habits."""
+
+from itertools import product
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+
+from calc.geometry.cylinder import Array
+from calc.losses._account import Account, Curve, Indices, centred
+from calc.losses._stretches import Stretches
+
+TABLE_TERMS = 14
+TABLE = slice(1, 1 + TABLE_TERMS)
+
+_GRID_POINTS = 400
+_ANY_LOSS_L_H = 1e4
+_ORDERS = np.arange(1.0, TABLE_TERMS)
+# Each guess is the table's error of scale, which includes the meter's bias, and then its errors of shape.
+_TABLE_GUESSES = [
+    np.append(scale, shape / _ORDERS**decay)
+    for scale, shape, decay in (
+        (0.003, 1e-7, 1),
+        (0.03, 1e-7, 1),
+        (0.03, 0.001, 1),
+        (0.03, 0.006, 2),
+        (0.03, 0.006, 1),
+        (0.03, 0.04, 2.5),
+        (0.1, 0.04, 1),
+    )
+]
+# The expansion that is unaccounted for, per °C, and the shift of the gauge's zero, in mm per °C.
+_THERMAL_GUESSES = [(2e-5, 0.01), (2e-4, 0.01), (2e-5, 0.4), (4e-4, 0.4)]
+# A daily swing that the thermometer misses, as a share of the stock: its two phases, and their overtone's.
+_DAILY_GUESSES = [np.array([1, 1, 0.2, 0.2]) * swing for swing in (1e-8, 2e-4, 2e-3)]
+# The odd density, the lag behind this row's sales and the next's, and two kinds of settling, in mm.
+_HABITS = (1, 0.3, 0.3, 1, 1)
+
+SIZES = np.array(
+    [
+        (_ANY_LOSS_L_H, *table, *thermal, *daily, *_HABITS)
+        for table, thermal, daily in product(_TABLE_GUESSES, _THERMAL_GUESSES, _DAILY_GUESSES)
+    ]
+)
+
+
+class TableShapes:
+    """Smooth errors of a table, in litres from the lowest level seen: ∫ Tₖ(H)·dV, with Chebyshev's Tₖ.
+
+    The first is the table's own volume, so a plain error of scale takes one coefficient.
+    """
+
+    def __init__(self, curve: Curve, level_mm: Array) -> None:
+        low_mm, high_mm = level_mm.min(), level_mm.max()
+        self._grid_mm = np.linspace(low_mm, max(high_mm, low_mm + 1), _GRID_POINTS + 1)
+        middles = np.linspace(-1, 1, 2 * _GRID_POINTS + 1)[1::2]
+        slices_l = chebvander(middles, TABLE_TERMS - 1) * np.diff(curve.volume_l(self._grid_mm))[:, None]
+        self._shapes_l = np.vstack([np.zeros(TABLE_TERMS), np.cumsum(slices_l, axis=0)])
+
+    def at(self, level_mm: Array) -> Array:
+        """A column for each shape. Beyond the levels seen they stay as they are."""
+        return np.column_stack([np.interp(level_mm, self._grid_mm, shape) for shape in self._shapes_l.T])
+
+
+def terms(account: Account, stretches: Stretches, table_errors_l: Array) -> Array:
+    """A column for each coefficient of `SIZES`, in litres of the account."""
+    rows, number = stretches.rows, stretches.number
+    hours, stock_l, area = account.hours[rows], account.stock_l[rows], account.area_l_mm[rows]
+    celsius = np.zeros(len(rows)) if account.temperature_c is None else account.temperature_c[rows]
+    turn = 2 * np.pi * hours / 24
+    sold_l = np.cumsum(account.sold_l)[rows]
+    start = np.searchsorted(number, number)
+    filled = np.diff(np.cumsum(stretches.rising)[rows], prepend=0)[start] > 0
+    columns = [
+        -hours,
+        *(-table_errors_l.T * account.weight[rows]),
+        _swelling(stock_l, celsius),
+        area * (celsius - celsius.mean()),
+        *(_swelling(stock_l, wave(turn * overtone)) for overtone in (1, 2) for wave in (np.sin, np.cos)),
+        stock_l * account.odd_density[rows],
+        account.sold_l[rows],
+        np.append(account.sold_l[1:], 0)[rows],
+        filled * area * np.exp((hours[start] - hours) / 2),
+        filled * area * np.exp(-np.abs(sold_l - sold_l[start]) / (3 * area)),
+    ]
+    return _within(columns, number)
+
+
+def _swelling(stock_l: Array, celsius: Array) -> Array:
+    """∫ V·dT: only what is in the tank at the time expands."""
+    return np.cumsum(stock_l * np.diff(celsius, prepend=celsius[0]))
+
+
+def _within(columns: list[Array], number: Indices) -> Array:
+    return np.column_stack([centred(column, number) for column in columns])
