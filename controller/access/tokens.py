@@ -1,10 +1,8 @@
 """Lasting tokens for programs, such as Prometheus or a till. Only their hashes are stored."""
 
 import hashlib
-import re
 import secrets
-import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
@@ -16,7 +14,7 @@ from pydantic import TypeAdapter
 from calc.message import RefusedError, say
 from config.problems import BadInputError, Problem
 from controller.access.private_file import replace_whole, sole_editor_of, version_of
-from controller.access.users import MAX_NAME_LENGTH, name_key
+from controller.access.users import checked_name, name_key
 from controller.clock import Clock
 from controller.events import EventQueue
 from controller.protection.site_protection import SiteProtection
@@ -60,11 +58,7 @@ def read_tokens(data_dir: Path) -> list[Token]:
 
 def add_token(data_dir: Path, name: str, now: datetime, *, metered: bool) -> str:
     """The secret, which is not kept and cannot be shown again."""
-    name = unicodedata.normalize("NFC", name).strip()
-    if len(name) > MAX_NAME_LENGTH or not re.fullmatch(r"\w[\w .@'-]*", name):
-        raise RefusedError(
-            say("A name is 1 to {most} letters, digits, spaces, dots or dashes", most=MAX_NAME_LENGTH)
-        )
+    name = checked_name(name)
     secret = _PREFIX + secrets.token_urlsafe(32)
     with _editing(data_dir) as tokens:
         if name_key(name) in tokens:
@@ -82,9 +76,11 @@ def remove_token(data_dir: Path, name: str) -> None:
 class Tokens:
     """The tokens as the running service sees them: a change of the file holds from the next request."""
 
-    def __init__(self, protection: SiteProtection, events: EventQueue, clock: Clock) -> None:
-        self._protection, self._events, self._clock = protection, events, clock
-        self._data_dir = protection.site.data_dir
+    def __init__(
+        self, protection: Callable[[], SiteProtection] | SiteProtection, events: EventQueue, clock: Clock
+    ) -> None:
+        self._protection = protection if callable(protection) else lambda: protection
+        self._events, self._clock = events, clock
         self._by_digest: dict[str, Token] = {}
         self._use_noted_s: dict[Token, float] = {}
         self._file_version: tuple[int, int] | None = None
@@ -105,19 +101,18 @@ class Tokens:
 
     def _follow_file(self, announce: bool) -> None:
         """While the file cannot be read no token works, since one of them may have been revoked."""
-        version = version_of(tokens_file(self._data_dir))
+        protection = self._protection()
+        version = version_of(tokens_file(protection.site.data_dir))
         if version == self._file_version and self._readable:
             return
         try:
-            tokens = read_tokens(self._data_dir)
+            tokens = read_tokens(protection.site.data_dir)
         except (BadInputError, OSError) as error:
             reason = error.problems[0].message if isinstance(error, BadInputError) else str(error)
-            self._protection.report_storage(
-                "tokens", say("the tokens cannot be read: {reason}", reason=reason)
-            )
+            protection.report_storage("tokens", say("the tokens cannot be read: {reason}", reason=reason))
             self._readable = False
             return
-        self._protection.report_storage("tokens", None)
+        protection.report_storage("tokens", None)
         if announce:
             old, new = set(self._by_digest.values()), set(tokens)
             for kind, changed in (("token_removed", old - new), ("token_added", new - old)):
