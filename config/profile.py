@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from calc import simon
 from calc.message import RefusedError, say
-from config.document import Section
+from config.document import Section, parse_toml, validate
 from config.registers import MBAR_PER_UNIT as MBAR_PER_UNIT
 from config.registers import PERCENT as PERCENT
 from config.registers import REGISTERS_IN_A_TABLE, Cell, Register, Shown, Words
@@ -161,6 +161,11 @@ class Profile(Section):
         if last and not (stride or self.select or any(found.stride for found in self.maps.values())):
             raise RefusedError(say("every channel would be the same; add a stride or a [select] table"))
         return self
+
+
+def parse_profile(text: str, name: str) -> Profile:
+    """The profile, or a `BadInputError` with each of its mistakes."""
+    return validate(Profile, parse_toml(text, name), name)
 
 
 def shipped_profiles() -> dict[str, bytes]:

@@ -10,7 +10,7 @@ from config.device import Device
 from config.profile import Quantity
 from config.registers import REGISTERS_IN_A_TABLE, Cell, ValueMap
 from drivers.decoding import measured, raw_value
-from drivers.requests import READ_TABLE, Function, Request
+from drivers.requests import READ_TABLE, Function, Request, read_cell
 
 Maps = Mapping[Quantity, ValueMap]
 Replies = Sequence[tuple[int, ...]]
@@ -135,7 +135,7 @@ def _cover(cells: Iterable[Cell], widest_gap: int, device: Device) -> list[Reque
     """Reads that hold each cell whole."""
     reads: list[Request] = []
     for cell in sorted(cells, key=_place):
-        read = Request(READ_TABLE[cell.table], cell.address, cell.register_count)
+        read = read_cell(cell)
         if reads and (last := reads[-1]).function == read.function:
             count = max(last.count, cell.end - last.start)
             if cell.address <= last.start + last.count + widest_gap and count <= device.profile.max_registers:

@@ -9,6 +9,7 @@ from functools import cached_property
 from pymodbus.pdu import DecodePDU, ModbusPDU, bit_message, register_message
 
 from config.profile import Inputs, Outputs
+from config.registers import Cell
 
 CODEC = DecodePDU(is_server=False)
 
@@ -98,6 +99,10 @@ class Request:
             return ()
         reply = CODEC.decode(pdu)
         return tuple(reply.registers if self._of_registers else reply.bits[: self.count])
+
+
+def read_cell(cell: Cell) -> Request:
+    return Request(READ_TABLE[cell.table], cell.address, cell.register_count)
 
 
 def read_channels(channels: Inputs | Outputs) -> Request:

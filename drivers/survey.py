@@ -1,32 +1,26 @@
-"""What a device holds, read once and put into words for whoever commissions it. Nothing is written."""
+"""What a device holds, read once and put into words for whoever commissions it.
+
+Nothing is written but the choice of a channel, for a device that needs one before a read.
+"""
 
 from collections.abc import Callable, Iterator
-from time import sleep
+from dataclasses import replace
 from typing import get_args
 
+from calc.message import Message, say
 from config.device import Device
 from config.line import LineSettings
-from config.profile import Inputs, Outputs, Quantity
-from config.registers import MBAR_PER_UNIT, PERCENT, ValueMap, WordOrder
+from config.profile import Inputs, Outputs, Quantity, Setup
+from config.registers import MBAR_PER_UNIT, PERCENT, Shown, ValueMap, WordOrder
 from drivers.decoding import decode, raw_value
+from drivers.fetch import Decoded, Fetch, Replies
 from drivers.master import ExceptionReplyError, Master, NoReplyError
-from drivers.requests import Function, Request, channel_states, read_channels
-from drivers.sensor import read_values
+from drivers.module_setup import setting_name, wrong_setting
+from drivers.preview import advice, out_of_range, refusal
+from drivers.requests import Function, Request, channel_states, read_cell, read_channels, read_states
+from drivers.vocabulary import in_words
 
-_WAIT_FOR_A_LATE_REPLY_S = 0.5
-_EXCEPTIONS = {
-    1: "it does not know this function; try the other table, input or holding",
-    2: "it has no such register; registers count from 0, so try one less, and the other table",
-    3: "it does not take this request; check the register and the type",
-    4: "it reports a failure of its own; look at the device",
-    6: "it is busy; try again",
-}
-_DAMAGE = {
-    "bad_crc": "Something answers, but its bytes arrive damaged. Check the baud rate, parity and stop bits,\n"
-    "the terminators and the shield, and that no two devices share the address.",
-    "wrong_length": "Its reply is not what was asked for. Check the profile against the maker's manual.",
-    "ambiguous": "Two different replies came. Check that no two devices share the address.",
-}
+_ABSENT = say("this firmware does not have it")
 
 
 class Survey:
@@ -41,97 +35,142 @@ class Survey:
         self._device = device
         self._level_mm = level_mm
 
-    def lines(self) -> Iterator[str]:
-        profile = self._device.profile
+    def lines(self) -> Iterator[Message]:
+        device = self._device
         try:
-            for quantity, where in profile.maps.items():
+            for quantity, where in device.values.items():
                 yield from self._value(quantity, where)
-            for name, channels in (("outputs", profile.outputs), ("inputs", profile.inputs)):
-                if channels:
-                    yield self._channels(name, channels)
-            yield from self._setup()
+            yield from self._relays_and_contacts()
+            yield from map(self._setting, device.setup)
+            yield from map(self._shown, device.shown)
         except NoReplyError as error:
             self.went_well = False
-            yield f"no answer ({error.kind})"
-            yield from self._advice(error.kind).splitlines()
+            yield say("no answer ({kind})", kind=error.kind)
+            yield advice(self._line, device.settings.address, error.kind)
 
-    def _read(self, request: Request) -> tuple[int, ...] | str:
+    def _read(self, request: Request, *, optional: bool = False) -> tuple[int, ...] | Message:
         """The data, or why the device refuses it."""
         try:
             return self._master.exchange(self._device.settings.address, request)
         except ExceptionReplyError as error:
+            if optional and error.is_refusal:
+                return _ABSENT
             self.went_well = False
-            return f"exception {error.code}: {_EXCEPTIONS.get(error.code, 'see the manual of the device')}"
+            return refusal(error.code)
+        except NoReplyError:
+            if optional:
+                return say("no answer; this firmware may not have it")
+            raise
 
-    def _value(self, quantity: Quantity, where: ValueMap) -> Iterator[str]:
-        place = f"{quantity}: {where.table} register {where.address}, {where.type}"
-        registers = self._read(read_values({quantity: where}))
-        if isinstance(registers, str):
-            yield f"{place}: {registers}"
-            return
-        yield f"{place}, raw {' '.join(f'0x{word:04X}' for word in registers)}"
-        scaled = self._device.values[quantity]
+    def _value(self, quantity: Quantity, where: ValueMap) -> Iterator[Message]:
+        place = say(
+            "{quantity}: {table} register {register}, {type}",
+            quantity=quantity,
+            table=where.table,
+            register=where.address,
+            type=where.type,
+        )
+        fetch, replies = Fetch.of(self._device, {quantity: where}), []
+        for request in fetch.requests:
+            if isinstance(data := self._read(request), Message):
+                yield _stated(place, data)
+                return
+            replies.append(data)
+        (decoded,) = fetch.decode(replies)
+        raw = " ".join(f"0x{word:04X}" for word in decoded.registers)
+        yield say("{place}, raw {raw}", place=place, raw=raw)
+        yield from self._orders(fetch, replies)
+        if decoded.fault:
+            yield say("  No reading: {reason}", reason=decoded.fault)
+        elif self._device.settings.span:
+            yield say("  The loop carries {current:.3f} mA", current=decode(decoded.registers, where))
+        elif where.needs_unit:
+            yield from self._units(fetch, replies)
+
+    def _orders(self, fetch: Fetch, replies: Replies) -> Iterator[Message]:
+        ((quantity, where),) = fetch.maps.items()
         is_scaled = not where.needs_unit or self._device.settings.unit is not None
         for order in get_args(WordOrder):
-            reordered = scaled.model_copy(update={"order": order})
-            value = decode(registers, reordered)
-            meaning = self._judged(quantity, value) if is_scaled or value is None else ""
-            mark = "  <- the profile's order" if order == where.order else ""
-            yield f"  {order}  {raw_value(registers, reordered):<14.7g} {meaning}{mark}".rstrip()
-        if where.needs_unit and decode(registers, where) is not None:
-            yield from self._units(registers, where)
+            reordered = where.model_copy(update={"order": order})
+            (decoded,) = replace(fetch, maps={quantity: reordered}).decode(replies)
+            yield _row(
+                f"{order}  {raw_value(decoded.registers, reordered):<14.7g}",
+                self._judged(decoded) if is_scaled or decoded.value is None else "",
+                say("the profile's order") if order == where.order else None,
+            )
 
-    def _units(self, registers: tuple[int, ...], where: ValueMap) -> Iterator[str]:
-        yield "  What each unit would mean; state the one that agrees with a tape dip:"
+    def _units(self, fetch: Fetch, replies: Replies) -> Iterator[Message]:
+        device = self._device
+        yield say("  What each unit would mean; state the one that agrees with a tape dip:")
         for unit in (PERCENT, *MBAR_PER_UNIT):
-            pressure_mbar = decode(registers, where.in_unit(unit, self._device.range("pressure_mbar")))
-            mark = "  <- the site's unit" if unit == self._device.settings.unit else ""
-            key = f'unit = "{unit}"'
-            yield f"  {key:<20}{self._judged('pressure_mbar', pressure_mbar)}{mark}"
+            stated = replace(device, settings=device.settings.model_copy(update={"unit": unit}))
+            (decoded,) = replace(fetch, maps={"pressure_mbar": stated.values["pressure_mbar"]}).decode(
+                replies
+            )
+            mark = say("the site's unit") if unit == device.settings.unit else None
+            yield _row(f'unit = "{unit}"'.ljust(19), self._judged(decoded), mark)
 
-    def _judged(self, quantity: Quantity, value: float | None) -> str:
+    def _judged(self, decoded: Decoded) -> Message:
+        quantity, value = decoded.quantity, decoded.value
         if value is None:
-            return "no value"
-        low, high = self._device.range(quantity)
-        text = f"{quantity} = {value:.7g}"
-        if quantity == "water_level_mm" and 0 <= value < low:
-            return f"{text}, under the sensor's range: no water"
-        if not low <= value <= high:
-            return f"{text}, outside {low:g} to {high:g}"
-        if quantity == "pressure_mbar" and self._level_mm:
-            return f"{text}, a level of about {self._level_mm(value):.0f} mm"
-        return text
+            return say("no value")
+        remark = out_of_range(self._device, decoded)
+        if not remark and quantity == "water_level_mm" and value < self._device.range(quantity)[0]:
+            remark = say("under the sensor's range: no water")
+        if not remark and quantity == "pressure_mbar" and self._level_mm:
+            remark = say("a level of about {level:.0f} mm", level=self._level_mm(value))
+        shown = say("{quantity} = {value:.7g}", quantity=quantity, value=value)
+        return say("{value}, {remark}", value=shown, remark=remark) if remark else shown
 
-    def _channels(self, name: str, channels: Inputs | Outputs) -> str:
+    def _relays_and_contacts(self) -> Iterator[Message]:
+        outputs, inputs = self._device.profile.outputs, self._device.profile.inputs
+        if outputs:
+            yield _stated(say("outputs"), self._channels(outputs))
+        if outputs and (request := read_states(outputs)):
+            data = self._read(request, optional=True)
+            yield _stated(say("the relays' real state"), data if isinstance(data, Message) else _states(data))
+        if inputs:
+            yield _stated(say("inputs"), self._channels(inputs))
+
+    def _channels(self, channels: Inputs | Outputs) -> Message:
         data = self._read(read_channels(channels))
-        if isinstance(data, str):
-            return f"{name}: {data}"
-        states = enumerate(channel_states(channels, data))
-        return f"{name}: " + ", ".join(f"{channel} {'on' if on else 'off'}" for channel, on in states)
+        return data if isinstance(data, Message) else _states(channel_states(channels, data))
 
-    def _setup(self) -> Iterator[str]:
-        for entry in self._device.profile.setup:
-            data = self._read(Request(Function.READ_HOLDING, entry.address, 1))
-            place = f"{'watchdog' if entry.watchdog else 'setup'}: holding register {entry.address}"
-            if isinstance(data, str):
-                yield f"{place}: {data}"
-            elif data[0] == entry.value:
-                yield f"{place} is {entry.value}"
-            else:
-                yield f"{place} is {data[0]}; the service will set it to {entry.value}"
+    def _setting(self, entry: Setup) -> Message:
+        data = self._read(Request(Function.READ_HOLDING, entry.address, 1), optional=entry.optional)
+        name = setting_name(entry)
+        if isinstance(data, Message):
+            finding = _stated(name, data)
+        elif data[0] == entry.value:
+            finding = say("{setting} is {value}", setting=name, value=entry.value)
+        elif entry.write:
+            finding = say(
+                "{setting} is {held}; the service will set it to {value}",
+                setting=name,
+                held=data[0],
+                value=entry.value,
+            )
+        else:
+            return _stated(say("WRONG, and the pump will not be permitted"), wrong_setting(entry, data[0]))
+        return _stated(say("watchdog") if entry.watchdog else say("setup"), finding)
 
-    def _advice(self, kind: str) -> str:
-        line, address = self._line, self._device.settings.address
-        late = self._master.mishaps[address]["late"]
-        sleep(_WAIT_FOR_A_LATE_REPLY_S)
-        self._master.await_silence()
-        if self._master.mishaps[address]["late"] > late:
-            return f"Its reply came after the timeout. Raise the line's timeout_ms, now {line.timeout_ms}."
-        settings = f"{line.baud} baud, parity {line.parity}, stop bits {line.stop_bits}"
-        silence = (
-            f"Check its power, that its address is {address}, and that it is set to {settings}\n"
-            "(a КОРУНД leaves the factory with parity E). Then swap wires A and B, or raise timeout_ms."
-        )
-        if "://" in line.port:
-            silence += "\nCheck the gateway's mode too: tcp:// converts frames, rtu+tcp:// passes them on."
-        return _DAMAGE.get(kind, silence)
+    def _shown(self, shown: Shown) -> Message:
+        data = self._read(read_cell(shown), optional=True)
+        held = data if isinstance(data, Message) else f"{raw_value(data, shown):.7g}"
+        return _stated(in_words(shown.label), held)
+
+
+def _stated(what: Message | str, finding: Message | str) -> Message:
+    return say("{what}: {finding}", what=what, finding=finding)
+
+
+def _row(choice: str, meaning: Message | str, mark: Message | None) -> Message:
+    row = say("  {choice} {meaning}", choice=choice, meaning=meaning)
+    return say("{row}  <- {mark}", row=row, mark=mark) if mark else row
+
+
+def _states(states: tuple[int, ...]) -> Message:
+    on = ", ".join(str(channel) for channel, state in enumerate(states) if state)
+    if not on:
+        return say("all {count} are off", count=len(states))
+    return say("on: {channels}; the other {count} are off", channels=on, count=len(states) - sum(states))
