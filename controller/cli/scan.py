@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Sequence
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +11,7 @@ import typer
 from calc.message import Message, RefusedError, say
 from config.document import validate
 from config.line import LineSettings
+from config.registers import REGISTERS_IN_A_TABLE
 from controller.cli.progress_bar import progress_bar
 from controller.cli.terminal import tell, translator
 from controller.failure import FailureError
@@ -21,14 +21,6 @@ from drivers.scan.fits import Fit, fitting_profiles
 from drivers.scan.matching import Sighting
 from drivers.scan.search import find_values
 from drivers.scan.sweep import ADDRESSES, Findings, find_devices
-
-_REGISTERS = range(0x10000)
-
-
-class _Parity(StrEnum):
-    N = "N"
-    E = "E"
-    O = "O"  # noqa: E741
 
 
 def scan(
@@ -41,7 +33,7 @@ def scan(
         typer.Option(help="A baud rate to try, in place of the usual ones. May be repeated."),
     ] = None,
     parity: Annotated[
-        list[_Parity] | None, typer.Option(case_sensitive=False, help="A parity to try. May be repeated.")
+        list[str] | None, typer.Option(metavar="N|E|O", help="A parity to try. May be repeated.")
     ] = None,
     value: Annotated[
         list[str] | None,
@@ -55,13 +47,14 @@ def scan(
 ) -> None:
     """Find the devices on a line by reading only, or draft a profile for one. Stop the service first."""
     sightings = _sightings(value or ())
-    places = _numbers("--registers", registers, _REGISTERS) if registers else []
-    _check_options(port, baud or [], sightings, output, registers)
+    places = _numbers("--registers", registers, range(REGISTERS_IN_A_TABLE)) if registers else []
+    _check_draft_options(sightings, output, registers)
     asked = _numbers("--addresses", addresses, ADDRESSES)
-    parities = [chosen.value for chosen in parity or ()]
+    bauds = [_line(port, baud=rate).baud for rate in baud or ()]
+    parities = [_line(port, parity=letter.upper()).parity for letter in parity or ()]
     try:
         with progress_bar() as watcher:
-            findings = find_devices(port, asked, baud or (), parities, watcher)
+            findings = find_devices(_line(port).port, asked, bauds, parities, watcher)
         is_cut_short = watcher.cancelled.is_set()
         _tell_findings(port, findings, briefly=as_json or bool(sightings) or is_cut_short)
         draft = _draft(port, findings, sightings, places) if sightings and not is_cut_short else None
@@ -112,11 +105,12 @@ def _numbers(option: str, text: str, allowed: range) -> list[int]:
     return sorted(numbers)
 
 
-def _check_options(
-    port: str, bauds: list[int], sightings: list[Sighting], output: Path | None, registers: str | None
-) -> None:
-    for baud in bauds or [9600]:
-        validate(LineSettings, {"id": "scan", "port": port, "baud": baud}, "scan")
+def _line(port: str, **keys: object) -> LineSettings:
+    """The options are held to the rules of the site file."""
+    return validate(LineSettings, {"id": "scan", "port": port} | keys, "scan")
+
+
+def _check_draft_options(sightings: list[Sighting], output: Path | None, registers: str | None) -> None:
     if (output or registers) and not sightings:
         raise RefusedError(say("--output and --registers are for a draft; add --value"))
     if output and (output.exists() or not output.parent.is_dir()):
