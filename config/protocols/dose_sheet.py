@@ -7,7 +7,7 @@ from calc.message import Message, say
 from config.document import validate
 from config.problems import BadInputError, Problem
 from config.protocols.volumetric import MOST_DOSES, Dose
-from config.tables.cells import MAX_TABLE_BYTES, Cell, about_file, refusal
+from config.tables.cells import MAX_TABLE_BYTES, Cell, Sheet, about_file, refusal
 from config.tables.grid import in_doubt, parse_sheets
 from config.tables.lists import find_list
 from config.tables.numerals import Doubtful
@@ -39,14 +39,18 @@ _REQUIRED = ("level_mm", "dose_temperature_c", "tank_temperature_c")
 
 
 def read_doses(path: Path) -> list[tuple[Message, Dose]]:
+    return parse_doses(read_bytes(path, MAX_TABLE_BYTES), str(path))
+
+
+def parse_doses(data: bytes, name: str) -> list[tuple[Message, Dose]]:
     """Each dose with its place in the file."""
-    with about_file(str(path)):
-        entries = _entries(path)
+    with about_file(name):
+        entries = _entries(parse_sheets(data, name))
     doses = []
     problems: list[Problem] = []
     for row, values in entries:
         try:
-            doses.append((row, validate(Dose, values, str(path))))
+            doses.append((row, validate(Dose, values, name)))
         except BadInputError as error:
             problems += (replace(problem, where=_place(row, problem)) for problem in error.problems)
     if problems:
@@ -54,9 +58,8 @@ def read_doses(path: Path) -> list[tuple[Message, Dose]]:
     return doses
 
 
-def _entries(path: Path) -> list[tuple[Message, dict[str, Cell]]]:
+def _entries(sheets: list[Sheet]) -> list[tuple[Message, dict[str, Cell]]]:
     keys = {_letters(name): key for key, names in _HEADINGS.items() for name in (key, *names)}
-    sheets = parse_sheets(read_bytes(path, MAX_TABLE_BYTES), str(path))
     listing = find_list(sheets, lambda text: keys.get(_letters(text)), set(_REQUIRED).issubset)
     if not listing:
         names = ", ".join(_REQUIRED)
