@@ -124,7 +124,8 @@ def test_a_shipped_profile_reads_its_device(profile, keys, dialogue, values):
     ],
 )
 def test_what_is_no_reading_and_why(profile, keys, dialogue, reason):
-    assert reason in next(iter(read(device(profile, **keys), dialogue).values()))
+    values = read(device(profile, **keys), dialogue)
+    assert reason in values.get("level_mm", values.get("pressure_mbar"))
 
 
 @pytest.mark.parametrize(
