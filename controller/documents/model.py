@@ -67,11 +67,19 @@ class Signatures:
 
 
 @dataclass(frozen=True)
+class Picture:
+    """`svg` is markup that the program drew. A spreadsheet leaves a picture out."""
+
+    caption: Text
+    svg: str
+
+
+@dataclass(frozen=True)
 class PageBreak:
     pass
 
 
-Block = Heading | Paragraph | Fields | Table | Notes | Signatures | PageBreak
+Block = Heading | Paragraph | Fields | Table | Notes | Signatures | Picture | PageBreak
 
 
 @dataclass(frozen=True)

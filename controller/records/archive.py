@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import closing, contextmanager
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,16 @@ from sqlalchemy import ColumnElement, func, literal_column, select
 from calc.message import say
 from config.problems import BadInputError, Problem
 from config.site import Site
-from controller.records import bookmarks, chain, head_file, history, revisions, samples, schema
+from controller.records import bookmarks, chain, flows, head_file, history, indexes, means, revisions, samples
 from controller.records.chain import Head, Record
 from controller.records.chain_check import ChainCheck, check_chain
 from controller.records.database import FILE_NAME, Database, StorageError
+from controller.records.flows import Flow, FlowSum
 from controller.records.history import Point
+from controller.records.means import Mean
 from controller.records.samples import Sample
 from controller.records.schema import records
+from controller.records.timeline import Timeline
 
 _LARGEST_SEQUENCE = 2**63 - 1
 _PAGE = 500
@@ -71,15 +75,18 @@ class Archive:
             _field(name) == value for name, value in (where or {}).items()
         ]
         if kinds is not None:
-            conditions.append(records.c.kind.in_(kinds))
+            # As an expression it has no index, which leaves SQLite the better one.
+            kind = records.c.kind + "" if where and "operation" in where else records.c.kind
+            conditions.append(kind.in_(kinds))
         if except_kinds:
             conditions.append(records.c.kind.not_in(except_kinds))
         if tank is not None:
             conditions.append(records.c.tank == tank)
+        if since or until:
+            conditions += _within(records.c.time + "", since, until)
         if since:
-            conditions.append(records.c.time >= chain.time_text(since))
-        if until:
-            conditions.append(records.c.time < chain.time_text(until))
+            first, last = self._numbers_within(since, until)
+            after, before = max(after, first - 1), min(before, last + 1)
         if after > 0:
             conditions.append(records.c.sequence > min(after, _LARGEST_SEQUENCE))
         if before < _LARGEST_SEQUENCE:
@@ -88,6 +95,14 @@ class Archive:
         with self._database.reading() as connection:
             rows = connection.execute(select(records).where(*conditions).order_by(order).limit(limit))
             return [chain.record_of(row) for row in rows.mappings().all()]
+
+    def _numbers_within(self, since: datetime, until: datetime | None) -> tuple[int, int]:
+        """The first and the last, so that a query of one kind need not walk through years of that kind."""
+        number = records.c.sequence + 0
+        query = select(func.min(number), func.max(number)).where(*_within(records.c.time, since, until))
+        with self._database.reading() as connection:
+            first, last = connection.execute(query).one()
+        return first or 0, last or 0
 
     def each_record(self, **conditions: Any) -> Iterator[Record]:
         """The same, oldest first and a page at a time, for when there may be years of them."""
@@ -99,6 +114,9 @@ class Archive:
         with self._database.reading() as connection:
             return connection.scalar(select(func.count()).where(records.c.sequence > sequence)) or 0
 
+    def check_pages(self) -> None:
+        self._database.check_pages()
+
     def check_chain(self) -> ChainCheck:
         database = self._database
         return check_chain(database, head_file.read(database.path.parent))
@@ -107,6 +125,54 @@ class Archive:
         """The settings, tables and profiles of a revision, each checked against its hash."""
         with self._database.reading() as connection:
             return revisions.site_at(connection, revision, self._site_path)
+
+    def timeline(self) -> Timeline:
+        with self._database.reading() as connection:
+            return Timeline(connection)
+
+    def first_after(self, timeline: Timeline, moment: datetime, kinds: Collection[str]) -> int | None:
+        with self._database.reading() as connection:
+            return timeline.first_after(connection, moment, kinds)
+
+    def far_ahead(self, now: datetime, *, trust_now: bool = False) -> int | None:
+        with self._database.reading() as connection:
+            return Timeline(connection).far_ahead(connection, now, trust_now=trust_now)
+
+    def find_operations(self, words: str, before: int, limit: int) -> list[int]:
+        with self._database.reading() as connection:
+            return indexes.find_operations(connection, words, min(max(before, 0), _LARGEST_SEQUENCE), limit)
+
+    # The metered flows.
+
+    def flows(self, tank: str, since: datetime, until: datetime) -> list[Flow]:
+        """In the order of their times, with `since` < time ≤ `until`."""
+        with self._database.reading() as connection:
+            return flows.between(connection, tank, since, until)
+
+    def latest_flows(self, tank: str, limit: int) -> list[Flow]:
+        with self._database.reading() as connection:
+            return flows.latest(connection, tank, limit)
+
+    def flows_by_reference(self, tank: str, references: Collection[str]) -> dict[str, Flow]:
+        with self._database.reading() as connection:
+            return flows.by_reference(connection, tank, references)
+
+    def flow_sums(self, tank: str, after: int, before: int) -> list[FlowSum]:
+        with self._database.reading() as connection:
+            return flows.sums(connection, tank, after, before) if self._has_flows else []
+
+    def metered_t(self, tank: str, since: datetime, until: datetime, before: int) -> float:
+        with self._database.reading() as connection:
+            return flows.mass_between(connection, tank, since, until, before)
+
+    def count_flows(self, before: int) -> int:
+        with self._database.reading() as connection:
+            return flows.count(connection, before) if self._has_flows else 0
+
+    @cached_property
+    def _has_flows(self) -> bool:
+        """A database of release 1.0.0 is verified as it is."""
+        return self._database.version() != "0001"
 
     # The samples.
 
@@ -119,6 +185,14 @@ class Archive:
         """Every sample, if the span is within the last 35 days, and else a point every 15 minutes."""
         return history.export(self._database, tank, start, end)
 
+    def means(self, tank: str, start: datetime, end: datetime, step_s: int = 600) -> list[Mean]:
+        with self._database.reading() as connection:
+            return means.means(connection, tank, start, end, step_s)
+
+    def samples_between(self, tank: str, start: datetime, end: datetime) -> list[Sample]:
+        with self._database.reading() as connection:
+            return samples.between(connection, tank, start, end)
+
     def samples_after(self, sequence: int, limit: int) -> list[Sample]:
         with self._database.reading() as connection:
             return samples.after(connection, sequence, limit)
@@ -129,16 +203,19 @@ class Archive:
 
     def cursor(self, name: str) -> int:
         """What `Recorder.set_cursor` last stored under this name, or 0."""
+        return int(self.bookmark(f"cursor:{name}", 0))
+
+    def bookmark(self, name: str, default: Any) -> Any:
         with self._database.reading() as connection:
-            return int(bookmarks.read(connection, f"cursor:{name}", 0))
+            return bookmarks.read(connection, name, default)
 
 
 @contextmanager
 def open_archive(site: Site) -> Iterator[Archive]:
     """The site's database, read-only. The service may be running or not."""
     with open_read_only(site.data_dir / FILE_NAME) as database:
-        if database.version() != schema.VERSION:
-            raise StorageError(say("the database is empty or from an older release; run the service once"))
+        if database.version() is None:
+            raise StorageError(say("the database is empty; run the service once"))
         yield Archive(site.path, database)
 
 
@@ -146,6 +223,11 @@ def open_read_only(path: Path) -> closing[Database]:
     if not path.is_file():
         raise BadInputError(Problem(str(path), "", say("there is no database here; run the service first")))
     return closing(Database(path, writable=False))
+
+
+def _within(time: ColumnElement[Any], since: datetime | None, until: datetime | None) -> list[Any]:
+    bounds = (since and time >= chain.time_text(since), until and time < chain.time_text(until))
+    return [bound for bound in bounds if bound is not None]
 
 
 def _field(name: str) -> ColumnElement[Any]:

@@ -15,15 +15,18 @@ from config.problems import BadInputError, Problem
 from config.profile import shipped_profiles
 from config.site import Site
 from config.site_loader import load_site, parse_site
+from controller.access.tokens import tokens_file
 from controller.access.users import users_file
 from controller.data_lock import sole_use_of
+from controller.records import revisions
 from controller.records.archive import open_read_only
 from controller.records.chain_check import ChainCheck, check_chain, is_backup
 from controller.records.database import FILE_NAME, Database, StorageError
 from controller.records.files import discard, put_in_place, set_aside
 from controller.records.schema import enclosures
 
-_SITE, _USERS, _NAMED = "site", "users", "file:"
+_SITE, _NAMED = "site", "file:"
+_ACCESS_FILES = {"users": users_file, "tokens": tokens_file}
 
 
 @dataclass(frozen=True)
@@ -40,10 +43,13 @@ def back_up(site: Site, target: Path) -> ChainCheck:
     source = site.data_dir / FILE_NAME
     _check_target(target, source)
     enclosed = {_SITE: site.text.encode()} | {_NAMED + name: content for name, content in site.files.items()}
-    with suppress(FileNotFoundError):
-        enclosed[_USERS] = users_file(site.data_dir).read_bytes()
+    for name, place in _ACCESS_FILES.items():
+        with suppress(FileNotFoundError):
+            enclosed[name] = place(site.data_dir).read_bytes()
     with open_read_only(source) as database, _draft_of(target) as draft:
         database.version()
+        # Copying may hide a damaged index, which the service would go on using.
+        database.check_pages()
         database.run("VACUUM INTO ?", str(draft.absolute()))
         with closing(Database(draft, writable=True)) as copy:
             with copy.writing() as connection:
@@ -62,11 +68,12 @@ def restore(site_path: Path, backup: Path, now: datetime) -> Restored:
     if site_path.exists():
         site, wanted = load_site(site_path), {}
     else:
-        site = parse_site(site_path, enclosed[_SITE].decode(), files)
+        site = _enclosed_site(site_path, enclosed[_SITE].decode(), files)
         wanted = {_place(site, name): data for name, data in files.items() if name not in shipped_profiles()}
         wanted[site.path] = enclosed[_SITE]
-    if _USERS in enclosed:
-        wanted[users_file(site.data_dir)] = enclosed[_USERS]
+    wanted |= {
+        place(site.data_dir): enclosed[name] for name, place in _ACCESS_FILES.items() if name in enclosed
+    }
 
     path = site.data_dir / FILE_NAME
     with sole_use_of(site.data_dir), _draft_of(path) as draft:
@@ -80,6 +87,14 @@ def restore(site_path: Path, backup: Path, now: datetime) -> Restored:
         former = set_aside(path, "replaced", now)
         put_in_place(draft, path)
     return Restored(checked, written, former if former.exists() else None)
+
+
+def _enclosed_site(path: Path, text: str, files: dict[str, bytes]) -> Site:
+    """A backup of release 1.0.0 may hold a table that today's reader refuses. It is restored all the same."""
+    try:
+        return parse_site(path, text, files)
+    except BadInputError:
+        return parse_site(path, text, files, stored_table=revisions.table_of_release_1)
 
 
 def _read(backup: Path) -> tuple[dict[str, bytes], ChainCheck]:

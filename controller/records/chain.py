@@ -70,8 +70,13 @@ def head(connection: Connection) -> Head:
     return Head(*connection.execute(newest).first() or ORIGIN)
 
 
-def append(connection: Connection, events: Iterable[Event], used: int) -> list[Record]:
+def next_number(connection: Connection, used: int) -> int:
     """Numbers up to `used` have been given out, even if their records are no longer here."""
+    return max(head(connection).sequence, used) + 1
+
+
+def append(connection: Connection, events: Iterable[Event], used: int) -> list[Record]:
+    """From the `next_number` on."""
     sequence, previous = head(connection)
     rows = []
     for number, event in enumerate(events, max(sequence, used) + 1):

@@ -1,13 +1,14 @@
 """One SQLite file: its transactions, its version, and its failures in words."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 
 from sqlalchemy import Connection, QueuePool, create_engine, exc, inspect
 
-from calc.message import Message, say
+from calc.message import say
+from controller.failure import FailureError
 from controller.records import schema
 
 FILE_NAME = "simon3m.db"
@@ -17,12 +18,8 @@ _LOCK_WAIT_S = 1.0
 _POOL_WAIT_S = 5.0
 
 
-class StorageError(OSError):
+class StorageError(FailureError):
     """The database could not be read or written. The message says why."""
-
-    def __init__(self, message: Message) -> None:
-        super().__init__(str(message))
-        self.message = message
 
 
 class DamagedError(StorageError):
@@ -64,10 +61,14 @@ class Database:
         with self._explaining(), self._engine.connect() as connection:
             connection.exec_driver_sql(statement, parameters)
 
-    def check_pages(self) -> None:
-        """Read the whole file, and raise `DamagedError` unless SQLite finds it sound."""
+    def check_pages(self, *, quick: bool = False) -> None:
+        """Read the whole file, and raise `DamagedError` unless SQLite finds it sound.
+
+        A `quick` check does not hold the indexes against their tables.
+        """
+        statement = f"PRAGMA {'quick_check' if quick else 'integrity_check'}(1)"
         with self.reading() as connection:
-            if (verdict := connection.exec_driver_sql("PRAGMA quick_check(1)").scalar_one()) != "ok":
+            if (verdict := connection.exec_driver_sql(statement).scalar_one()) != "ok":
                 raise DamagedError(verdict.splitlines()[-1])
 
     def check_header(self) -> None:
@@ -91,8 +92,8 @@ class Database:
             )
         return version
 
-    def upgrade(self) -> None:
-        """Create the tables, or migrate those of an earlier release."""
+    def upgrade(self, then: Callable[[Connection], None] = lambda _: None) -> None:
+        """Create the tables, or migrate those of an earlier release, in one transaction with `then`."""
         if self.version() == schema.VERSION:
             return
         from alembic import command
@@ -102,6 +103,7 @@ class Database:
             config = Config(attributes={"connection": connection})
             config.set_main_option("script_location", "controller.records:migrations")
             command.upgrade(config, "head")
+            then(connection)
 
     def _connect(self) -> sqlite3.Connection:
         address = f"{self._address}?mode={'rwc' if self._writable else 'ro'}"

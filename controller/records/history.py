@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Integer, Row, Select, bindparam, func, select
 
-from controller.gauging.state import QUALITIES, Quality
+from controller.gauging.flags import QUALITIES, Quality
 from controller.records import samples as sampling
 from controller.records import summaries as summing
 from controller.records.database import Database
@@ -44,7 +44,7 @@ class Point:
 
 def trend(connection: Connection, tank: str, start: datetime, end: datetime, points: int) -> list[Point]:
     start_ms, end_ms = _narrowed(connection, sampling.to_ms(start), sampling.to_ms(end))
-    periods_s = _kept_periods(connection, start_ms)
+    periods_s = kept_periods(connection, start_ms)
     period_s = next((p for p in periods_s if end_ms - start_ms <= p * 1000 * _MAX_ROWS), periods_s[-1])
     # Samples fall anywhere; summaries begin on multiples of their period.
     grain_ms = 1 if period_s == sampling.PERIOD_S else period_s * 1000
@@ -67,7 +67,7 @@ def export(database: Database, tank: str, start: datetime, end: datetime) -> Ite
     """No transaction stays open between pages, so the reader may be as slow as it likes."""
     start_ms, end_ms = sampling.to_ms(start), sampling.to_ms(end)
     with database.reading() as connection:
-        period_s = _kept_periods(connection, start_ms)[0]
+        period_s = kept_periods(connection, start_ms)[0]
     if end_ms - start_ms > sampling.KEPT_DAYS * 86_400_000:
         period_s = _LASTING_PERIODS_S[0]
     step_ms = 1 if period_s == sampling.PERIOD_S else period_s * 1000
@@ -98,7 +98,7 @@ def _narrowed(connection: Connection, start_ms: int, end_ms: int) -> tuple[int, 
     return max(start_ms, first_ms), min(end_ms, last_ms)
 
 
-def _kept_periods(connection: Connection, start_ms: int) -> tuple[int, ...]:
+def kept_periods(connection: Connection, start_ms: int) -> tuple[int, ...]:
     """Those that still reach back to this time."""
     oldest = _oldest_sample(connection)
     return _PERIODS_S if oldest and (oldest.round == 1 or oldest.time_ms <= start_ms) else _LASTING_PERIODS_S

@@ -1,7 +1,7 @@
 """The one writer of the database. Whatever befalls the disk, protection gets no more than an alarm."""
 
 import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from threading import Event as Signal
 from threading import RLock, Thread
@@ -13,16 +13,19 @@ from calc.message import Message, say
 from config.site import Site
 from controller.clock import Clock
 from controller.events import MAX_WAITING_EVENTS, Event, EventQueue
+from controller.protection.alarm_kinds import AlarmKind
 from controller.protection.alarms import AlarmKey
 from controller.protection.site_protection import SiteProtection
 from controller.protection.snapshot import Snapshot
-from controller.records import bookmarks, chain, head_file, revisions, samples
+from controller.records import bookmarks, chain, head_file, indexes, revisions, samples
 from controller.records.archive import Archive
 from controller.records.chain import ORIGIN, Head, Record
 from controller.records.chain_check import RECOVERED
+from controller.records.clock_watch import ClockWatch
 from controller.records.database import DamagedError, Database, StorageError, busy
 from controller.records.recovery import open_database
 from controller.records.sampler import Sampler
+from controller.records.timeline import CONFIRMED
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +33,11 @@ _TICK_S = 0.25
 _REOPEN_S = 2.0
 _PATIENCE_S = 5.0
 _REPLACED = say("the database was deleted or replaced while in use")
-_LOSS_ALARM = AlarmKey("storage", None, "records")
+_CLOCK_ALARM = AlarmKey(AlarmKind.CLOCK)
+_LOSS_ALARM = AlarmKey(AlarmKind.STORAGE, None, "records")
+
+Draft = tuple[str, str | None, Mapping[str, object]]
+"""The kind, the tank and the body of a record that is to be sealed."""
 
 
 class Recorder(Archive):
@@ -46,12 +53,14 @@ class Recorder(Archive):
         self._protection, self._events, self._clock = protection, events, clock
         self._data_dir = protection.site.data_dir
         self._sampler = Sampler(events, protection.site.tanks)
+        self.clock_watch = ClockWatch(clock, events, self.far_ahead)
         self._lock = RLock()
         self._waiting: list[Event] = []
         self._dropped = 0
         self._used = 0
         self._inode = 0
         self._damaged = False
+        self._clock_doubt: Message | None = None
         self._kept: tuple[Site, str] | None = None
         self._running: Site | None = None
         self._started_s = self._sample_due_s = self._open_due_s = clock.monotonic()
@@ -72,22 +81,57 @@ class Recorder(Archive):
 
         `body` holds what JSON can. A `StorageError` comes within seconds, and then nothing was added.
         """
+        return self.seal_together(who, lambda _: [(kind, tank, body)])[0]
+
+    def seal_together(
+        self,
+        who: str | None,
+        drafts: Callable[[int], Sequence[Draft]],
+        marks: Mapping[str, object] | None = None,
+    ) -> list[Record]:
+        """All or none, numbered in a row from the number that `drafts` is given. `marks` are bookmarks."""
+
+        def write(connection: Connection) -> list[Record]:
+            for name, value in (marks or {}).items():
+                bookmarks.write(connection, name, value)
+            now, first = self._clock.now(), chain.next_number(connection, self._used)
+            events = [Event(now, kind, tank, who, body) for kind, tank, body in drafts(first)]
+            return chain.append(connection, events, self._used)
+
         with self._turn():
-            return self._commit(Event(self._clock.now(), kind, tank, who, body))[-1]
+            self.clock_watch.doubt()
+            return self._commit(write)
+
+    def confirm_clock(self, who: str) -> Record:
+        """A person's word that the clock is right, and so that records stamped far beyond it are not."""
+        with self._turn():
+            self.clock_watch.doubt()
+            now = self._clock.now()
+            body: dict[str, object] = {
+                "seconds": round((now - (self.clock_watch.reached or now)).total_seconds())
+            }
+            if first := self.far_ahead(now, trust_now=True):
+                body["ahead_from"] = first
+            record = self.seal(CONFIRMED, None, who, body)
+            self.clock_watch.trust()
+            self._report_clock()
+            return record
 
     def revision(self, site: Site) -> str:
         """The id under which this site, with its tables and profiles, is now on the disk, for `site_at`."""
         with self._turn():
             if not self._kept or self._kept[0] is not site:
                 revision = revisions.revision_of(site)
-                self._commit(also=lambda connection: revisions.keep(connection, revision))
+                self._commit(lambda connection: revisions.keep(connection, revision))
                 self._kept = site, revision.id
             return self._kept[1]
 
     def set_cursor(self, name: str, sequence: int) -> None:
+        self.set_bookmarks({f"cursor:{name}": sequence})
+
+    def set_bookmarks(self, values: Mapping[str, object]) -> None:
         """Each call is a write to the flash, so call it for a batch and not for each message."""
-        with self._turn():
-            self._commit(also=lambda connection: bookmarks.write(connection, f"cursor:{name}", sequence))
+        self.seal_together(None, lambda _: (), values)
 
     def set_operation_open(self, tank: str, is_open: bool) -> None:
         """While one is open, what moves in this tank is no `movement`. It neither fails nor waits."""
@@ -97,6 +141,7 @@ class Recorder(Archive):
         """Do what is due: open or mend the database, sample the tanks, and write what is waiting."""
         with self._lock:
             self._keep_open()
+            self._report_clock()
             now_s = self._clock.monotonic()
             if now_s >= self._sample_due_s:
                 self._sample(self._protection.snapshot(), now_s)
@@ -133,17 +178,18 @@ class Recorder(Archive):
         finally:
             self._lock.release()
 
-    def _commit(self, *last: Event, also: Callable[[Connection], None] | None = None) -> list[Record]:
-        """Write all that is waiting, and then these events."""
+    def _commit(self, then: Callable[[Connection], list[Record] | None] = lambda _: None) -> list[Record]:
+        """Write all that is waiting, and what `then` does. The result is the records that `then` added."""
         try:
             if _inode(self._database) != self._inode:
                 raise StorageError(_REPLACED)
             with self._database.writing() as connection:
                 taken = self._sampler.write(connection)
                 self._collect_events()
-                sealed = chain.append(connection, [*self._waiting, *last], self._used)
-                if also:
-                    also(connection)
+                sealed = chain.append(connection, self._waiting, self._used)
+                added = then(connection) or []
+                indexes.add(connection, added)
+                sealed += added
         except StorageError as error:
             self._report(error.message)
             raise
@@ -153,7 +199,7 @@ class Recorder(Archive):
             self._used = sealed[-1].sequence
             head_file.write(self._data_dir, Head(self._used, sealed[-1].hash))
         self._report(None)
-        return sealed
+        return added
 
     def _collect_events(self) -> None:
         """While the disk fails, the oldest events wait here and the newest in the queue."""
@@ -209,6 +255,7 @@ class Recorder(Archive):
         self.generation += 1
         with database.reading() as connection:
             self._sampler.resume(connection)
+            self.clock_watch.resume(connection)
         self._protection.report_storage("records", self._unacknowledged_loss())
 
     def _unacknowledged_loss(self) -> Message | None:
@@ -237,6 +284,12 @@ class Recorder(Archive):
         database, self._opened = self._opened, reason
         if isinstance(database, Database):
             database.close()
+
+    def _report_clock(self) -> None:
+        doubt = self.clock_watch.doubt()
+        if doubt != self._clock_doubt:
+            self._clock_doubt = doubt
+            self._protection.set_alarm(_CLOCK_ALARM, doubt is not None, doubt)
 
     def _report(self, failure: Message | None) -> None:
         self._protection.report_storage("database", failure)

@@ -11,7 +11,7 @@ from typing import Any
 from sqlalchemy import Connection, Table, delete, func, insert, select
 
 from controller.events import Event
-from controller.records import chain, head_file, samples, schema
+from controller.records import chain, head_file, indexes, samples, schema
 from controller.records.chain import ORIGIN
 from controller.records.chain_check import RECOVERED, is_backup
 from controller.records.database import FILE_NAME, DamagedError, Database, StorageError
@@ -42,8 +42,8 @@ def _open(path: Path, now: datetime) -> Database:
     try:
         database.version()
         if path.stat().st_size <= _CHECKED_UP_TO_BYTES:
-            database.check_pages()
-        database.upgrade()
+            database.check_pages(quick=True)
+        database.upgrade(indexes.build)
         database.run("PRAGMA journal_mode = WAL")
         with database.reading() as connection:
             restored, head = is_backup(connection), chain.head(connection)
@@ -69,6 +69,7 @@ def _rebuild(path: Path, now: datetime) -> None:
             with new.writing() as connection:
                 for table in tables:
                     _salvage(old, connection, table)
+                indexes.build(connection)
                 facts = {"cause": "damaged", "set_aside": aside_name(path, "damaged", now).name}
                 _own_up(connection, path.parent, now, facts, _holes(connection))
         set_aside(path, "damaged", now)

@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import asdict
-from datetime import datetime
 from threading import Lock
 
 from sqlalchemy import Connection
@@ -14,7 +13,6 @@ from controller.records import bookmarks, samples, summaries
 from controller.records.movements import Movement, Reading, Watch
 
 _MAX_WAITING_ROWS = 10_000
-_CLOCK_JUMP_S = 5.0
 _BASELINES = "movement_baselines"
 
 
@@ -26,8 +24,7 @@ class Sampler:
         self._changes = self._written = 0
         self._events = events
         self._tanks = list(tanks)
-        self._rounds: deque[samples.Round] = deque(maxlen=_MAX_WAITING_ROWS // len(self._tanks))
-        self._sampled: tuple[datetime, float] | None = None
+        self._rounds: deque[samples.Round] = deque(maxlen=_MAX_WAITING_ROWS // max(len(self._tanks), 1))
         self._watches: dict[str, Watch] = {}
         self._operating: set[str] = set()
 
@@ -44,7 +41,6 @@ class Sampler:
                 self._watches.setdefault(name, Watch(Reading(**stored[name]) if known else None))
 
     def sample(self, snapshot: Snapshot, now_s: float) -> None:
-        self._notice_clock(snapshot.time, now_s)
         self._rounds.append(
             [samples.row_of(snapshot.time, name, view.state) for name, view in snapshot.tanks.items()]
         )
@@ -88,10 +84,3 @@ class Sampler:
     def _list(self, tank: str, movement: Movement | None) -> None:
         if movement:
             self._events.put("movement", tank, **movement.body)
-
-    def _notice_clock(self, time: datetime, now_s: float) -> None:
-        if self._sampled:
-            jump_s = (time - self._sampled[0]).total_seconds() - (now_s - self._sampled[1])
-            if abs(jump_s) > _CLOCK_JUMP_S:
-                self._events.put("clock_jumped", seconds=round(jump_s))
-        self._sampled = time, now_s

@@ -7,7 +7,8 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, func, insert, select
 
-from controller.gauging.state import QUALITIES, Quality, TankState
+from controller.gauging.flags import QUALITIES, Flag, Quality
+from controller.gauging.state import TankState
 from controller.records import bookmarks
 from controller.records.schema import PER_UNIT, VALUES, samples
 
@@ -19,6 +20,11 @@ _EPOCH = datetime.fromtimestamp(0, UTC)
 _MILLISECOND = timedelta(milliseconds=1)
 _LARGEST_VALUE = 1e9
 _SKIPPED_TO = "samples_skipped_to"
+_LOST_WITH = {
+    Flag.DENSITY_LOST: "density_kg_m3",
+    Flag.TEMPERATURE_LOST: "temperature_c",
+    Flag.WATER_LOST: "water_level_mm",
+}
 
 Round = Sequence[Mapping[str, object]]
 """The rows of all the tanks at one instant, not yet numbered."""
@@ -45,12 +51,16 @@ def from_ms(time_ms: int) -> datetime:
 
 
 def row_of(time: datetime, tank: str, state: TankState) -> dict[str, object]:
+    """A state goes on with a lost sensor's last value, which history must not pass off as a reading."""
+    stale = {_LOST_WITH.get(flag) for flag in (*state.inputs.flags, *state.flags)}
+    if "density_kg_m3" in stale and state.inputs.level_mm is None:
+        stale.add("temperature_c")  # With no level gauge, the densitometer is the thermometer too.
     return {
         "time_ms": to_ms(time),
         "tank": tank,
         "quality": QUALITIES.index(state.quality),
         "flags": " ".join(state.flags),
-        **{name: _stored(getattr(state, name)) for name in VALUES},
+        **{name: None if name in stale else _stored(getattr(state, name)) for name in VALUES},
     }
 
 
@@ -87,6 +97,12 @@ def prune(connection: Connection) -> None:
 
 def after(connection: Connection, sequence: int, limit: int) -> list[Sample]:
     query = select(samples).where(samples.c.sequence > sequence).order_by(samples.c.sequence).limit(limit)
+    return [_sample(row) for row in connection.execute(query).mappings()]
+
+
+def between(connection: Connection, tank: str, start: datetime, end: datetime) -> list[Sample]:
+    span = samples.c.time_ms.between(to_ms(start), to_ms(end))
+    query = select(samples).where(span, samples.c.tank == tank).order_by(samples.c.time_ms)
     return [_sample(row) for row in connection.execute(query).mappings()]
 
 

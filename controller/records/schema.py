@@ -1,8 +1,8 @@
 """The tables, as the newest migration leaves them."""
 
-from sqlalchemy import Column, Index, Integer, LargeBinary, MetaData, Table, Text, text
+from sqlalchemy import Column, Float, Index, Integer, LargeBinary, MetaData, Table, Text, text
 
-VERSION = "0001"
+VERSION = "0002"
 
 VALUES = (
     "level_mm",
@@ -69,6 +69,25 @@ summaries = Table(
     Column("quality", Integer, nullable=False),
     *(Column(f"{name}_{part}", Integer) for name in VALUES for part in PARTS),
     sqlite_with_rowid=False,
+)
+
+# An index of the `metered` records; `flows.Flow` explains the columns. The other index of the chain is the
+# full-text table `operation_words`, which SQLAlchemy cannot describe: see `indexes.py`.
+flows = Table(
+    "flows",
+    metadata,
+    Column("tank", Text, nullable=False),
+    Column("reference", Text, nullable=False),
+    Column("record", Integer, nullable=False),
+    Column("follows", Integer, nullable=False),
+    Column("operation", Integer),
+    Column("time_ms", Integer, nullable=False),
+    Column("volume_l", Float),
+    Column("mass_t", Float, nullable=False),
+    Column("source", Text, nullable=False),
+    Index("ix_flows_reference", "tank", "reference", unique=True),
+    Index("ix_flows_record", "tank", "record"),
+    Index("ix_flows_time", "tank", "time_ms"),
 )
 
 # How far each reader has come, as JSON.

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, TypeAdapter
 
 from calc.message import RefusedError, say
 from config.site import Site
-from controller.gauging.state import Quality
+from controller.gauging.flags import Quality
 from controller.records.history import MAX_POINTS
 from controller.web.shell.dependencies import KnownTank, RunningService
 from controller.web.shell.errors import refusals
@@ -66,8 +66,8 @@ def tank_history(
     points: Annotated[int, Query(ge=1, description=f"At most so many, and never over {MAX_POINTS}.")] = 500,
 ) -> Response:
     """Even steps, oldest first. An outage is one point of nulls. A time with no offset is the site's."""
-    end = _with_zone(end, service.site) if end else service.clock.now()
-    start = _with_zone(start, service.site) if start else end - _DEFAULT_SPAN
+    end = with_zone(end, service.site) if end else service.clock.now()
+    start = with_zone(start, service.site) if start else end - _DEFAULT_SPAN
     if start > end:
         raise RefusedError(say("“from” is later than “to”; swap them"))
     found = [
@@ -78,5 +78,5 @@ def tank_history(
     return Response(_POINTS.dump_json(_POINTS.validate_python(found)), media_type="application/json")
 
 
-def _with_zone(time: datetime, site: Site) -> datetime:
+def with_zone(time: datetime, site: Site) -> datetime:
     return time if time.tzinfo else time.replace(tzinfo=site.time_zone).astimezone(site.time_zone)

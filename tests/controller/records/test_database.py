@@ -16,7 +16,8 @@ def test_the_migrations_make_the_schema(store):
     assert ScriptDirectory.from_config(config).get_current_head() == schema.VERSION
     engine = create_engine(f"sqlite:///{store.path}")
     with engine.connect() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
+        ours = {"include_name": lambda name, *_: not (name or "").startswith("operation_words")}
+        assert compare_metadata(MigrationContext.configure(connection, opts=ours), schema.metadata) == []
     engine.dispose()
 
 
