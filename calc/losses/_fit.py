@@ -1,13 +1,13 @@
 """Least squares in noise whose nature is not known beforehand.
 
-The noise is a mixture of white noise, an error that lasts for hours, a zero that wanders with time, and a meter
-whose errors add up with the sales. A Kalman filter gives the likelihood of each mixture on a grid, and of each
-guess at the sizes of the coefficients. The answer is their mean, weighted by likelihood, so what the data cannot
-rule out stays in the uncertainty.
+The noise is a mixture of white noise, an error that lasts for hours, a zero that wanders with time, and a
+meter whose errors add up with the sales. A Kalman filter gives the likelihood of each mixture on a grid,
+and of each guess at the sizes of the coefficients. The answer is their mean, weighted by likelihood, so
+what the data cannot rule out stays in the uncertainty.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -16,7 +16,7 @@ from calc.geometry.cylinder import Array
 from calc.losses._account import Indices
 
 _CHUNK = 64
-_LIKELY_MIXTURES = 24
+_LIKELY_MIXTURES = 16
 _BLOCK_H = 48
 _LEAST_BLOCKS = 5
 
@@ -38,12 +38,16 @@ class Series:
 
 @dataclass(frozen=True)
 class Fit:
-    """`white_variance` is the first coefficient's if the noise is white; `walk_l2_h` is the likely wander."""
+    """`white_variance` is the first coefficient's if the noise is white and the guess the tightest.
+
+    `walk_l2_h` is the likely wander, and `wanders` says that there is little doubt of one.
+    """
 
     coefficients: Array
     covariance: Array
     white_variance: float
     walk_l2_h: float
+    wanders: bool
 
 
 def _mixtures(lasting: list[tuple[float, float]], walks: list[float], meters: list[float]) -> Array:
@@ -67,11 +71,11 @@ FINE = _mixtures(
 )
 
 
-def fit(series: Series, sizes: Array, mixtures: Array) -> Fit:
-    """`sizes` has a row for each guess: the standard deviations of the coefficients before the data."""
-    unit = sizes.max(axis=0)
-    series = Series(**{**vars(series), "columns": series.columns * np.append(unit, 1)})
-    sizes = sizes / unit
+def fit(series: Series, guesses: Array, mixtures: Array) -> Fit:
+    """A guess is its odds, and then the standard deviation of each coefficient before the data."""
+    unit = guesses[:, 1:].max(axis=0)
+    series = replace(series, columns=series.columns * np.append(unit, 1))
+    sizes = guesses[:, 1:] / unit
     count = len(series.hours) - int(series.stretch[-1]) - 1
     normal = np.zeros((len(mixtures), len(unit) + 1, len(unit) + 1))
     cost = -2 * np.log(mixtures[:, 4])
@@ -83,8 +87,8 @@ def fit(series: Series, sizes: Array, mixtures: Array) -> Fit:
     sifted = _solve(normal, cost, sizes[[0, len(sizes) // 2, -1]], count)[0]
     likely = np.argsort(sifted.min(axis=1))[:_LIKELY_MIXTURES]
     costs, factors, scales = _solve(normal[likely], cost[likely], sizes, count)
-    odds = np.exp((costs.min() - costs) / 2)
-    mixture, guess = np.nonzero(odds > 1e-4)
+    odds = np.exp((costs.min() - costs) / 2) * guesses[:, 0]
+    mixture, guess = np.nonzero(odds > 1e-4 * odds.max())
     odds, scales = odds[mixture, guess] / odds[mixture, guess].sum(), scales[mixture, guess]
     estimates, covariances = _estimates(factors[mixture, guess], sizes[guess])
     mean = odds @ estimates
@@ -95,9 +99,15 @@ def fit(series: Series, sizes: Array, mixtures: Array) -> Fit:
     seen = _scatter(series, mixtures[likely[mixture[best]]], estimates[best], covariances[best])
     covariance *= max(1, seen / covariance[0, 0])
     white = _estimates(_solve(normal[:1], cost[:1], sizes[:1], count)[1][0], sizes[:1])[1][0, 0, 0]
-    walk = odds * scales @ mixtures[likely[mixture], 2] ** 2 * np.mean(series.noise_l**2)
+    walks = mixtures[likely[mixture], 2] ** 2 * np.mean(series.noise_l**2)
     white_variance = min(white * float(odds @ scales), covariance[0, 0]) * unit[0] ** 2
-    return Fit(mean * unit, covariance * np.outer(unit, unit), float(white_variance), float(walk))
+    return Fit(
+        mean * unit,
+        covariance * np.outer(unit, unit),
+        float(white_variance),
+        walk_l2_h=float(odds * scales @ walks),
+        wanders=bool(odds @ (walks > 0) > 0.9),
+    )
 
 
 def _whiten(series: Series, mixtures: Array) -> Iterator[tuple[Array, Array]]:
@@ -136,7 +146,7 @@ def _whiten(series: Series, mixtures: Array) -> Iterator[tuple[Array, Array]]:
 
 
 def _solve(normal: Array, cost: Array, sizes: Array, count: int) -> tuple[Array, Array, Array]:
-    """By mixture and guess: −2·log of the odds, the Cholesky factor, and the scale of the noise's variance."""
+    """By mixture and guess: −2·log of the odds, the Cholesky factor, and the noise's scale."""
     scale = np.append(sizes, np.ones((len(sizes), 1)), axis=1)
     matrices = normal[:, None] * (scale[:, :, None] * scale[:, None, :])
     diagonal = np.einsum("...ii->...i", matrices)

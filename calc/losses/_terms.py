@@ -1,6 +1,7 @@
 """What may move an account besides noise: the loss, a wrong table, the temperature and the gauge's habits."""
 
-from itertools import product
+import math
+from itertools import chain, product
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
@@ -15,30 +16,34 @@ TABLE = slice(1, 1 + TABLE_TERMS)
 _GRID_POINTS = 400
 _ANY_LOSS_L_H = 1e4
 _ORDERS = np.arange(1.0, TABLE_TERMS)
-# Each guess is the table's error of scale, which includes the meter's bias, and then its errors of shape.
+# Each guess is its odds before the data, and then the standard deviations of some coefficients.
+# The table's error of scale, which includes the meter's bias, and its errors of shape.
 _TABLE_GUESSES = [
-    np.append(scale, shape / _ORDERS**decay)
-    for scale, shape, decay in (
-        (0.003, 1e-7, 1),
-        (0.03, 1e-7, 1),
-        (0.03, 0.001, 1),
-        (0.03, 0.006, 2),
-        (0.03, 0.006, 1),
-        (0.03, 0.04, 2.5),
-        (0.1, 0.04, 1),
+    (odds, scale, *shape / _ORDERS**decay)
+    for odds, scale, shape, decay in (
+        (8, 0.002, 1e-7, 1),
+        (4, 0.03, 1e-7, 1),
+        (1, 0.03, 0.001, 1),
+        (1, 0.03, 0.006, 2),
+        (1, 0.03, 0.006, 1),
+        (1, 0.03, 0.04, 2.5),
+        (1, 0.1, 0.04, 1),
     )
 ]
 # The expansion that is unaccounted for, per °C, and the shift of the gauge's zero, in mm per °C.
-_THERMAL_GUESSES = [(2e-5, 0.01), (2e-4, 0.01), (2e-5, 0.4), (4e-4, 0.4)]
-# A daily swing that the thermometer misses, as a share of the stock: its two phases, and their overtone's.
-_DAILY_GUESSES = [np.array([1, 1, 0.2, 0.2]) * swing for swing in (1e-8, 2e-4, 2e-3)]
+_THERMAL_GUESSES = [(2, 2e-5, 0.01), (1, 2e-4, 0.01), (1, 2e-5, 0.4), (1, 4e-4, 0.4)]
+# A daily swing that no thermometer shows, as a share of the stock: its two phases, and their overtone's.
+_DAILY_GUESSES = [
+    (odds, swing, swing, swing / 5, swing / 5) for odds, swing in ((12, 1e-8), (1, 2e-4), (1, 2e-3))
+]
 # The odd density, the lag behind this row's sales and the next's, and two kinds of settling, in mm.
-_HABITS = (1, 0.3, 0.3, 1, 1)
+_HABIT_GUESSES = [(4, 1, 0.01, 0.01, 0.01, 0.01), (1, 1, 0.3, 0.3, 1.5, 1.5)]
 
-SIZES = np.array(
+# A row for each combination, from the tightest to the loosest: the odds, and a size for each term.
+GUESSES = np.array(
     [
-        (_ANY_LOSS_L_H, *table, *thermal, *daily, *_HABITS)
-        for table, thermal, daily in product(_TABLE_GUESSES, _THERMAL_GUESSES, _DAILY_GUESSES)
+        (math.prod(part[0] for part in parts), _ANY_LOSS_L_H, *chain(*(part[1:] for part in parts)))
+        for parts in product(_TABLE_GUESSES, _THERMAL_GUESSES, _DAILY_GUESSES, _HABIT_GUESSES)
     ]
 )
 
@@ -62,7 +67,7 @@ class TableShapes:
 
 
 def terms(account: Account, stretches: Stretches, table_errors_l: Array) -> Array:
-    """A column for each coefficient of `SIZES`, in litres of the account."""
+    """A column for each size in `GUESSES`, in litres of the account."""
     rows, number = stretches.rows, stretches.number
     hours, stock_l, area = account.hours[rows], account.stock_l[rows], account.area_l_mm[rows]
     celsius = np.zeros(len(rows)) if account.temperature_c is None else account.temperature_c[rows]

@@ -68,7 +68,9 @@ def budget(account: Account, stretches: Stretches, fit: Fit, hours: float) -> Bu
     warming_c_h = 0.0 if account.compensated else min(_SEASON_C_H, _YEAR_C / hours)
     swelling_l_h = warming_c_h * EXPANSION_PER_C * float(account.stock_l[rows].mean())
     # Warming is smooth, and so goes further in days than a wander that looks the same over hours.
-    wander = (variance - fit.white_variance) * (1 if account.compensated else _SMOOTH_WANDER)
+    wander = (variance - fit.white_variance) * (
+        _SMOOTH_WANDER if fit.wanders and not account.compensated else 1
+    )
     stretch_h = _USUAL_STRETCH_H if sold_mm else math.inf
     return Budget(
         hours=hours,

@@ -1,5 +1,6 @@
 """A tank's steady loss and its table's errors, fitted together so that neither swallows the other."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from calc.losses._account import Account, Curve, Indices, Mask, centred, means, 
 from calc.losses._correction import Correction, judge_table
 from calc.losses._fit import FINE, ROUGH, Fit, Series, fit
 from calc.losses._stretches import LEAST_NOISE_MM, Stretches, blocks, find_stretches
-from calc.losses._terms import SIZES, TABLE, TableShapes, terms
+from calc.losses._terms import GUESSES, TABLE, TableShapes, terms
 from calc.losses._uncertainty import budget
 from calc.losses.log import Log
 from calc.losses.result import Analysis, TimePoint, Verdict
@@ -19,7 +20,7 @@ from calc.table import CalibrationTable
 _LEAK_L_H = 0.76
 _SURE = 1.645
 _LEAST_ROWS = 6
-_BLOCKS = 400
+_BLOCKS = 700
 _WIDEST_BLOCK_H = 4
 _TIME_POINTS = 240
 
@@ -101,7 +102,7 @@ def _fit_twice(curve: Curve, account: Account, stretches: Stretches, shapes: Tab
     plain = np.column_stack([centred(hours, number), centred(sold_l, number)])
     residual_l = total_l - plain @ np.linalg.lstsq(plain, total_l)[0]
     noise_mm = np.full(len(rows), stretches.noise_mm)
-    for mixtures, sizes in ((ROUGH, SIZES[-1:]), (FINE, SIZES)):
+    for mixtures, guesses in ((ROUGH, GUESSES[-1:]), (FINE, GUESSES)):
         level_mm = curve.level_mm(gauged_l - residual_l)
         columns = np.column_stack([terms(account, stretches, shapes.at(level_mm)), total_l])
         white_l2 = (noise_mm * area) ** 2
@@ -114,7 +115,7 @@ def _fit_twice(curve: Curve, account: Account, stretches: Stretches, shapes: Tab
             white_l2=1 / (precision * np.bincount(block)),
             columns=np.column_stack([means(column / white_l2, block) / precision for column in columns.T]),
         )
-        fitted = fit(series, sizes, mixtures)
+        fitted = fit(series, guesses, mixtures)
         residual_l = columns @ np.append(-fitted.coefficients, 1)
         noise_mm = _noise_mm(residual_l / area, number, selling)
     return fitted
@@ -127,8 +128,9 @@ def _noise_mm(residual_mm: Array, number: Indices, selling: Mask) -> Array:
     overall = max(float(halves[joined].mean()), LEAST_NOISE_MM**2)
     quiet, busy = halves[joined & ~selling[1:] & ~selling[:-1]], halves[joined & selling[1:]]
     if min(len(quiet), len(busy)) < 50:
-        return np.full(len(number), np.sqrt(overall))
-    return np.where(selling, *(np.sqrt(max(part.mean(), overall / 4)) for part in (busy, quiet)))
+        return np.full(len(number), math.sqrt(overall))
+    busy_mm, quiet_mm = (math.sqrt(max(part.mean(), overall / 4)) for part in (busy, quiet))
+    return np.where(selling, busy_mm, quiet_mm)
 
 
 def _row_rms_l(total_l: Array, stretches: Stretches) -> float | None:
