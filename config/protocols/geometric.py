@@ -12,10 +12,12 @@ from config.document import Section
 from config.protocols.readings import (
     BaseHeight,
     Distance,
+    Gas,
     Height,
     Mistakes,
     NeckDepth,
     Particulars,
+    Verification,
     needed_for,
     repeated,
 )
@@ -47,6 +49,7 @@ class SurveyConditions(Section):
     air_temperature_c: float | None = None
     inside_temperature_c: float | None = None
     wind_m_s: Annotated[float, Field(ge=0)] | None = None
+    gas_mg_m3: Gas | None = None
     precipitation: bool = False
 
 
@@ -60,6 +63,7 @@ class Outlet(Section):
 class GeometricProtocol(Section):
     method: Literal["geometric"]
     tank: Particulars = Particulars()
+    verification: Verification = Verification()
     conditions: SurveyConditions = SurveyConditions()
     tilt: float | None = None
     tilt_readings: TiltReadings | None = None

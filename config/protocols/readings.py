@@ -1,5 +1,6 @@
 """What the protocols of both methods share: repeated readings, and the tank's particulars."""
 
+import datetime
 from collections.abc import Iterator
 from statistics import fmean
 from typing import Annotated
@@ -13,6 +14,19 @@ Mistakes = Iterator[tuple[str, Message]]
 """Keys, each with what is wrong with it."""
 
 _MOST_READINGS = 20
+
+
+class Mean(float):
+    """A size that remembers its readings, for the printed protocol."""
+
+    readings: tuple[float, ...] = ()
+
+
+def readings_of(size: float | None) -> tuple[float, ...]:
+    """One for a finished figure, and none for a size that is not given."""
+    if size is None:
+        return ()
+    return size.readings if isinstance(size, Mean) else (size,)
 
 
 def repeated(clause: str, within_mm: float = float("inf")) -> WrapValidator:
@@ -37,7 +51,9 @@ def repeated(clause: str, within_mm: float = float("inf")) -> WrapValidator:
                     limit=within_mm,
                 )
             )
-        return fmean(readings)
+        size = Mean(fmean(readings))
+        size.readings = tuple(readings)
+        return size
 
     return WrapValidator(mean)
 
@@ -45,8 +61,10 @@ def repeated(clause: str, within_mm: float = float("inf")) -> WrapValidator:
 Diameter = Annotated[float, Field(ge=500, le=10_000)]
 Height = Annotated[float, Field(ge=0, le=10_000)]
 Distance = Annotated[float, Field(ge=0, le=100_000)]
+ShellLength = Annotated[float, Field(ge=500, le=100_000)]
 BaseHeight = Annotated[float, Field(ge=500, le=20_000), repeated("9.1.14.1", 2)]
 NeckDepth = Annotated[float, Field(ge=0, le=400), repeated("9.1.12.1", 3)]
+Gas = Annotated[float, Field(ge=0, le=1e6)]
 Name = Annotated[str, Field(max_length=200)]
 
 
@@ -56,8 +74,19 @@ class Particulars(Section):
     organisation: Name = ""
     type: Name = ""
     number: Name = ""
+    purpose: Name = ""
     nominal_m3: Annotated[float, Field(gt=0, le=1000)] | None = None
     underground: bool = False
+
+
+class Verification(Section):
+    """The blanks of forms Б.1 and Г.1."""
+
+    number: Name = ""
+    date: datetime.date | None = None
+    grounds: Name = ""
+    place: Name = ""
+    instruments: Annotated[str, Field(max_length=2000)] = ""
 
 
 def needed_for(reason: Message) -> Message:

@@ -13,10 +13,13 @@ from config.protocols.readings import (
     BaseHeight,
     Diameter,
     Distance,
+    Gas,
     Height,
     Mistakes,
     NeckDepth,
     Particulars,
+    ShellLength,
+    Verification,
     either,
     goes_with,
     needed_for,
@@ -56,6 +59,10 @@ class Dose(Section):
     tank_temperature_c: float | None = None
     pressure_mpa: Annotated[float, Field(ge=0, le=6.3)] | None = None
     flow_dm3_min: Flow | None = None
+
+    @property
+    def is_metered(self) -> bool:
+        return self.meter_reading is not None or self.pressure_mpa is not None
 
     @property
     def measured_dm3(self) -> float:
@@ -98,6 +105,7 @@ class Meter(Section):
 
 class FillingConditions(Section):
     air_temperature_c: float | None = None
+    gas_mg_m3: Gas | None = None
 
 
 class Outlet(Section):
@@ -119,6 +127,7 @@ class Outlet(Section):
 class VolumetricProtocol(Section):
     method: Literal["volumetric"]
     tank: Particulars = Particulars()
+    verification: Verification = Verification()
     conditions: FillingConditions = FillingConditions()
     liquid: Literal["water", "product"]
     density_kg_m3: Annotated[float, Field(ge=700, le=1000)] | None = None
@@ -128,6 +137,7 @@ class VolumetricProtocol(Section):
     tank_expansion_per_c: Expansion = STEEL_EXPANSION_PER_C
     meter: Meter | None = None
     diameter_mm: Diameter | None = None
+    length_mm: ShellLength | None = None
     neck_depth_mm: NeckDepth = 0
     base_height_mm: BaseHeight | None = None
     base_height_after_mm: BaseHeight | None = None
@@ -136,12 +146,14 @@ class VolumetricProtocol(Section):
     gauge_pipe: bool = True
     dip_from_raised_end_mm: Annotated[Distance, repeated("9.2.7.1", 2)] | None = None
     outlet: Outlet | None = None
+    dynamic_levels_mm: tuple[Height, Height] | None = None
     doses: Annotated[tuple[Dose, ...], Field(max_length=MOST_DOSES)] = ()
     doses_file: Annotated[str, Field(min_length=1)] | None = None
 
-    @property
-    def is_metered(self) -> bool:
-        return self.meter is not None or any(dose.pressure_mpa is not None for dose in self.doses)
+    def is_dynamic(self, dose: Dose) -> bool:
+        """Whether it was read as the liquid ran, with no stop: 3.14."""
+        low_mm, high_mm = self.dynamic_levels_mm or (0, 0)
+        return low_mm < dose.level_mm <= high_mm
 
     @property
     def limit_level_mm(self) -> float | None:
@@ -198,7 +210,9 @@ class VolumetricProtocol(Section):
                 offset=abs(self.gauge_offset_mm),
             )
             yield len(self.doses) - 1, reason
-        metered = self.is_metered
+        if self.dynamic_levels_mm and not any(map(self.is_dynamic, self.doses)):
+            yield None, say("no dose lies within dynamic_levels_mm; give its lower level and then its upper")
+        yield from self._measuring_mistakes()
         for index, dose in enumerate(self.doses):
             previous = self.doses[index - 1] if index else None
             if previous and dose.level_mm < previous.level_mm + 0.1:
@@ -210,21 +224,36 @@ class VolumetricProtocol(Section):
                 yield index, reason
             if dose.volume_dm3 == 0 and dose.level_mm > 0:
                 yield index, say("an empty dose cannot raise the level; correct its volume")
-            if metered:
-                yield from ((index, reason) for reason in self._meter_mistakes(dose, previous))
-            elif dose.meter_reading is not None:
+
+    def _measuring_mistakes(self) -> Iterator[tuple[int, Message]]:
+        """Cans may come before a meter and after it. Among metered doses, a volume lacks its pressure."""
+        metered = [index for index, dose in enumerate(self.doses) if dose.is_metered]
+        if self.meter and not metered:
+            metered = list(range(len(self.doses)))
+        meter = self.meter or Meter()
+        reading = meter.start_reading
+        for index, dose in enumerate(self.doses):
+            is_among_metered = bool(metered) and metered[0] <= index <= metered[-1]
+            if dose.meter_reading is not None and not self.meter:
                 yield (
                     index,
                     say(
                         "{key} needs {others} too; add it", key="meter_reading", others="meter.start_reading"
                     ),
                 )
+            elif dose.is_metered or (is_among_metered and not dose.cans):
+                yield from ((index, reason) for reason in self._meter_mistakes(dose, reading))
+                reading = dose.meter_reading
+            elif self.is_dynamic(dose):
+                yield (
+                    index,
+                    say("cans cannot fill without stopping (ГОСТ 8.346, 3.14); narrow dynamic_levels_mm"),
+                )
 
-    def _meter_mistakes(self, dose: Dose, previous: Dose | None) -> Iterator[Message]:
+    def _meter_mistakes(self, dose: Dose, before: float | None) -> Iterator[Message]:
         meter = self.meter or Meter()
         if dose.pressure_mpa is None:
             yield say("has no pressure_mpa, which every metered dose needs; add it")
-        before = previous.meter_reading if previous else meter.start_reading
         if (dose.meter_reading is None) != (meter.start_reading is None):
             yield say("give meter.start_reading and every dose's meter_reading, or none of them")
         elif dose.meter_reading is not None and before is not None and dose.meter_reading <= before:

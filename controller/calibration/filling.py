@@ -6,13 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from calc.calibration.doses import Doses
+from calc.calibration.plan import MOST_RISE_MM_S, SAMPLE_STEP_MM, STATIC_SHARE
 from calc.calibration.rows import LEVEL_ERROR_MM, LONGEST_DOSE_MM, STEP_MM
 from calc.message import Message, say
 from calc.table import CalibrationTable
 from config.protocols.volumetric import VolumetricProtocol
 
-_SAMPLE_STEP_MM = 500
-_MOST_RISE_MM_S = 0.3
 _ORDINARY_FROM_C = 5
 _PETROL_UNDER_KG_M3 = 775
 
@@ -22,6 +21,7 @@ def filling_warnings(
 ) -> Iterator[Message]:
     yield from _coverage_warnings(protocol, table)
     yield from _dose_warnings(protocol, doses)
+    yield from _dynamic_warnings(protocol, doses)
     yield from _condition_warnings(protocol, doses)
 
 
@@ -59,7 +59,7 @@ def _dose_warnings(protocol: VolumetricProtocol, doses: Doses) -> Iterator[Messa
     for found, what in (
         (uneven, say("the level rises by less than 10 mm or more than 30 mm (ГОСТ 8.346, 5.3.5.4)")),
         (
-            flow_dm3_s > _MOST_RISE_MM_S * area_dm3_mm,
+            flow_dm3_s > MOST_RISE_MM_S * area_dm3_mm,
             say("the level rises faster than 0.3 mm/s (ГОСТ 8.346, 5.3.5.8)"),
         ),
         (
@@ -77,9 +77,25 @@ def _dose_warnings(protocol: VolumetricProtocol, doses: Doses) -> Iterator[Messa
             )
 
 
+def _dynamic_warnings(protocol: VolumetricProtocol, doses: Doses) -> Iterator[Message]:
+    dynamic = np.array([protocol.is_dynamic(row) for row in protocol.doses])
+    if not dynamic.any():
+        return
+    held_dm3 = np.cumsum(doses.volume_dm3)
+    capacity_dm3 = 1000 * protocol.tank.nominal_m3 if protocol.tank.nominal_m3 else held_dm3[-1]
+    # The dose that crosses a twentieth may be of either kind.
+    first_dm3, last_dm3 = held_dm3[dynamic][0], (held_dm3 - doses.volume_dm3)[dynamic][-1]
+    if first_dm3 < STATIC_SHARE * capacity_dm3:
+        yield say("the first twentieth of the capacity was not all filled dose by dose (ГОСТ 8.346, 9.2.4.2)")
+    if last_dm3 > (1 - STATIC_SHARE) * capacity_dm3:
+        yield say("the last twentieth of the capacity was not all filled dose by dose (ГОСТ 8.346, 9.2.4.4)")
+    if np.diff(doses.level_mm, prepend=0)[dynamic].max().round(6) > STEP_MM + 2 * LEVEL_ERROR_MM:
+        yield say("the dynamic part was not read at every 10 mm (ГОСТ 8.346, 3.14)")
+
+
 def _condition_warnings(protocol: VolumetricProtocol, doses: Doses) -> Iterator[Message]:
     sampled_mm = [row.level_mm for row in protocol.doses if row.tank_temperature_c is not None]
-    if np.diff([0, *sampled_mm, protocol.doses[-1].level_mm]).max() > _SAMPLE_STEP_MM + LONGEST_DOSE_MM:
+    if np.diff([0, *sampled_mm, protocol.doses[-1].level_mm]).max() > SAMPLE_STEP_MM + LONGEST_DOSE_MM:
         yield say("the tank's temperature was not taken every 500 mm (ГОСТ 8.346, 9.2.3.7)")
     air_c = protocol.conditions.air_temperature_c
     if min(doses.dose_c.min(), doses.tank_c.min(), math.inf if air_c is None else air_c) < _ORDINARY_FROM_C:

@@ -40,25 +40,28 @@ SHAPES: dict[Shape, Message] = {
 _ROWS_A_SHEET = 35
 
 
+def title_fields(draft: Draft) -> list[tuple[Message, Cell]]:
+    tank, stated_pct = draft.tank, draft.table.stated_error_pct
+    front, rear = [SHAPES[shape] for shape in draft.heads] or (None, None)
+    return [
+        (say("Type of the tank"), tank.type or None),
+        (say("Tank No."), tank.number or None),
+        (say("Shape of the front head"), front),
+        (say("Shape of the rear head"), rear),
+        (say("Organisation"), tank.organisation or None),
+        (
+            say("Error of the capacity, %"),
+            Number(stated_pct, 2, "±") if stated_pct else say("at each level, see the table"),
+        ),
+    ]
+
+
 def table_form(draft: Draft) -> Document:
     """Forms Л.1 and Л.2. The approval, the attestation, the next date and the signatures are left blank."""
     tank, rows, stated_pct = draft.tank, draft.table.rows, draft.table.stated_error_pct
-    front, rear = [SHAPES[shape] for shape in draft.heads] or (None, None)
     signature = Signatures([(say("Verifier"), None)])
     blocks: list[Block] = [
-        Fields(
-            [
-                (say("Type of the tank"), tank.type or None),
-                (say("Tank No."), tank.number or None),
-                (say("Shape of the front head"), front),
-                (say("Shape of the rear head"), rear),
-                (say("Organisation"), tank.organisation or None),
-                (
-                    say("Error of the capacity, %"),
-                    Number(stated_pct, 2, "±") if stated_pct else say("at each level, see the table"),
-                ),
-            ]
-        ),
+        Fields(title_fields(draft)),
         Paragraph(
             say(
                 "The part under Hм.п = {level} mm is not used for state accounting, for trade in oil and oil "
@@ -117,6 +120,16 @@ def journal_form(draft: Draft) -> Document:
         subtitle=say("of a tank's verification by {method}, ГОСТ 8.346-2000", method=draft.method),
         organisation=tank.organisation or None,
         mark=MARK,
+    )
+
+
+def extent(table: CalibrationTable) -> Message:
+    return say(
+        "{rows} rows, {low:g}–{high:g} mm, up to {volume:.3f} m³",
+        rows=len(table.rows),
+        low=table.bottom_mm,
+        high=table.top_mm,
+        volume=table.full_m3,
     )
 
 

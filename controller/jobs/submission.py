@@ -7,7 +7,7 @@ from typing import Any
 
 from calc.message import say
 from config.document import suggest
-from config.jobs.loader import LoadedJob
+from config.jobs.loader import Files, LoadedJob
 from config.jobs.rail import RailGaugingJob
 from config.jobs.tanks import TankJob
 from config.problems import BadInputError, Problem
@@ -80,13 +80,17 @@ def _gauge_train(loaded: LoadedJob, job: RailGaugingJob, archive: Archive, now: 
     return sheet
 
 
-def _load(raw: Mapping[str, Any], files: Mapping[str, bytes]) -> LoadedJob:
+def among(uploads: Mapping[str, bytes]) -> Files:
     def uploaded(name: str) -> bytes:
-        if name not in files:
+        if name not in uploads:
             raise BadInputError(Problem(name[:100], "", say("was not sent with the job; upload it")))
-        return files[name]
+        return uploads[name]
 
-    return load_job(raw, "", uploaded)
+    return uploaded
+
+
+def _load(raw: Mapping[str, Any], files: Mapping[str, bytes]) -> LoadedJob:
+    return load_job(raw, "", among(files))
 
 
 def _tank(site: Site, tank_id: str) -> SiteTank:

@@ -55,6 +55,22 @@ def test_a_train_of_ten_cars_goes_from_a_spreadsheet_to_a_printed_journal(web, o
     assert (sheet.count("66,500"), sheet.count("79,800"), sheet.count("731,500")) == (5, 5, 1)
 
 
+def test_a_table_kept_in_the_library_serves_a_train_beside_an_uploaded_one(web, open_page):
+    page = open_page(web.url + "rail-cars", role="engineer")
+    fill(page, {"type": "62"})
+    page.locator("[name=file]").set_input_files(upload("old.csv", FILES["62.csv"]))
+    page.get_by_role("button", name="Keep in the library").click()
+    expect(page.locator("#library")).to_contain_text("75.000 m³")
+
+    page.get_by_role("link", name="Calculate a train").click()
+    cars = b"type,level_mm,temperature_c,density_kg_m3\n62,2800,20,950\n66,2800,20,950\n"
+    page.locator(".car-file").set_input_files(upload("train.csv", cars))
+    expect(page.locator(".cars .row")).to_have_count(2)
+    page.locator(".tables").set_input_files(upload("66.csv", FILES["66.csv"]))
+    page.get_by_role("button", name="Calculate").click()
+    expect(page.locator("#result .summary")).to_contain_text("154.000")
+
+
 def test_a_dip_of_a_gauged_tank_is_shown_beside_the_gauge_until_a_reading_is_edited(web, open_page):
     truth = web.bench.tanks["1"]
     page = open_page(web.url + "calculations/static", role="operator", size=PHONE)

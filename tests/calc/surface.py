@@ -11,7 +11,8 @@ import calc
 
 def surface():
     found = {}
-    for module in (import_module(each.name) for each in walk_packages(calc.__path__, "calc.")):
+    names = (each.name for each in walk_packages(calc.__path__, "calc."))
+    for module in (import_module(name) for name in names if "._" not in name):
         for name in _defined(ast.parse(inspect.getsource(module)).body):
             value, path = getattr(module, name), f"{module.__name__}.{name}"
             found[path] = _parameters(value)

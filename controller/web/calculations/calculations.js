@@ -1,36 +1,24 @@
-// The page of one method: files go up with the job, and a result never outlives the readings that gave it.
+// The page of one method: its job goes up with its tables, and a train is filled in from a spreadsheet.
 
 import { onSubmit } from "../shell/actions.js";
 import { api } from "../shell/api.js";
 import { base64, contents, onChoice, showChoice } from "./files.js";
-import { explain, fillRows, jobOf, prepare } from "./form.js";
+import { explain, fillRows, jobOf, prepare, showWhileTrue } from "./form.js";
 import { resultView } from "./result.js";
 import { el } from "../shell/dom.js";
 
 const form = document.getElementById("job");
-const result = document.getElementById("result");
-let edits = 0;
+const answerWith = showWhileTrue(form, document.getElementById("result"));
 
 prepare(form);
-
-form.addEventListener("input", (event) => {
-  if (event.target.name === "note") return;
-  edits += 1;
-  result.hidden = true;
-});
 
 onSubmit(form, async ({ tank, table: _first, note, ...values }, button) => {
   const job = jobOf(form, values);
   const tables = [...(form.querySelector(".tables:enabled")?.files ?? [])];
   Object.assign(job, tableKeys(job.cars, tables));
-  const sentAt = edits;
-  const files = await contents(tables);
+  const keys = { job, tank, note: note ?? "", save: button?.id === "save" };
   try {
-    const answer = await api("POST", "/api/v1/calculations", { job, files, tank, note: note ?? "", save: button?.id === "save" });
-    if (edits !== sentAt && !answer.saved) return;
-    result.replaceChildren(...resultView(answer));
-    result.hidden = false;
-    result.scrollIntoView();
+    await answerWith(resultView, async () => api("POST", "/api/v1/calculations", { ...keys, files: await contents(tables) }));
   } catch (error) {
     explain(form, error);
     throw error;

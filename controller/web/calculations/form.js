@@ -7,9 +7,35 @@ export function prepare(form) {
   offerWays(form);
   for (const list of form.querySelectorAll("[data-rows]")) {
     list.querySelector(".add").addEventListener("click", () => addRow(list));
-    addRow(list);
+    if (Number(list.dataset.least)) addRow(list);
   }
-  for (const field of form.querySelectorAll("[data-key]:not(.row *)")) field.name = field.dataset.key;
+  // Two ways may have the same key, and a refusal must find the field that is in use.
+  const nameFields = () => {
+    for (const field of form.querySelectorAll("[data-key]:not(.row *)")) field.name = field.matches(":enabled") ? field.dataset.key : "";
+  };
+  form.addEventListener("change", nameFields);
+  nameFields();
+}
+
+/**
+ * A result never outlives the readings that gave it. Gives a function that asks for an answer and shows its
+ * `view`, unless the form was edited meanwhile and nothing was saved.
+ */
+export function showWhileTrue(form, result) {
+  let edits = 0;
+  form.addEventListener("input", (event) => {
+    if (event.target.name === "note") return;
+    edits += 1;
+    result.hidden = true;
+  });
+  return async (view, ask) => {
+    const askedAt = edits;
+    const answer = await ask();
+    if (edits !== askedAt && !answer.saved) return;
+    result.replaceChildren(...view(answer));
+    result.hidden = false;
+    result.scrollIntoView();
+  };
 }
 
 function offerWays(root) {
@@ -49,9 +75,9 @@ function renumber(list) {
   const rows = list.querySelectorAll(".row");
   rows.forEach((row, index) => {
     const path = `${list.dataset.rows}[${index + 1}]`;
-    row.querySelector(".remove").hidden = rows.length === 1;
+    row.querySelector(".remove").hidden = rows.length <= Number(list.dataset.least);
     if (row.dataset.path === path && list.dataset.rows !== "states") return;
-    Object.assign(row.dataset, { path, title: rowTitle(list.dataset.rows, index + 1, rows.length) });
+    Object.assign(row.dataset, { path, title: rowTitle(list.dataset, index + 1, rows.length) });
     row.querySelector(".row-title").textContent = row.closest(".cars") ? index + 1 : row.dataset.title;
     for (const field of row.querySelectorAll("[data-key]")) field.name = `${path}.${field.dataset.key}`;
   });
@@ -59,7 +85,8 @@ function renumber(list) {
   list.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
-function rowTitle(key, place, count) {
+function rowTitle({ rows: key, title }, place, count) {
+  if (title) return `${title} ${place}`;
   if (key === "compartments") return _("Compartment {place}", { place });
   if (key !== "states") return _("Car {place}", { place });
   if (count === 1) return _("In the tank");
@@ -91,7 +118,7 @@ export function explain(form, error) {
   error.message = labelled(error.message);
   for (const problem of error.problems ?? []) {
     problem.message = labelled(problem.message);
-    form.elements.namedItem(problem.where)?.closest?.("details")?.setAttribute("open", "");
+    form.querySelector(`[name="${CSS.escape(problem.where)}"]:enabled`)?.closest("details")?.setAttribute("open", "");
     if (rows.has(problem.where)) [problem.where, error.message] = [rows.get(problem.where), ""];
   }
 }

@@ -92,7 +92,7 @@ def list_calculations(service: RunningService, _: Translate, before: Before = No
 @router.get(f"{PATH}/{{id}}", responses=refusals(404, 503))
 def read_calculation(sequence: RecordId, service: RunningService, _: Translate) -> Calculation:
     """A saved one, as it was worked out at the time."""
-    record = _record(service, sequence)
+    record = record_of(service, sequence, saved.KIND)
     return _calculation(saved.worksheet_of(record.body), record, _)
 
 
@@ -104,7 +104,7 @@ def print_calculation(
     paper: Paper,
 ) -> Response:
     """The `act`, the `passport`, or journal А (`a`), В (`v`), Е (`e`) or Ж (`zh`) of ГОСТ Р 8.787."""
-    record = _record(service, sequence)
+    record = record_of(service, sequence, saved.KIND)
     if name not in printing.papers(saved.worksheet_of(record.body)):
         raise HttpError(404, say("This calculation has no such journal"))
     document = printing.document(record, name, service.site, service.simulation is not None)
@@ -165,9 +165,9 @@ def _car_types(service: Service) -> list[str]:
     return []
 
 
-def _record(service: Service, sequence: int) -> Record:
+def record_of(service: Service, sequence: int, kind: str) -> Record:
     record = service.recorder.record(sequence)
-    if record is None or record.kind != saved.KIND:
+    if record is None or record.kind != kind:
         raise HttpError(404, say("There is no such page or record"))
     return record
 

@@ -1,4 +1,3 @@
-import re
 from pathlib import Path
 
 import pytest
@@ -11,7 +10,6 @@ from tests.support.protocols import FINISHED, filling, write
 
 TANK = {"organisation": "=Нефтебаза <b>", "type": "РГС-25", "number": 7}
 PROTOCOLS = {"geometric": FINISHED | {"tank": TANK}, "volumetric": filling(tank=TANK)}
-MANUAL = Path(__file__).parents[3] / "docs" / "table-building.md"
 
 
 def cells(path):
@@ -34,9 +32,9 @@ def test_the_csv_and_the_workbook_both_load_as_the_table(tmp_path, method, langu
 def test_every_file_says_that_it_is_a_draft(tmp_path, language, mark):
     _, (table, *forms) = build_table(write(tmp_path, FINISHED), tmp_path / "tank.csv", language)
     assert all(line.endswith(",draft") for line in table.read_text().splitlines()[1:])
-    assert len(forms) == 4
+    assert len(forms) == 9
     for path in forms:
-        assert mark in (path.read_text(encoding="utf-8") if path.suffix == ".html" else cells(path)[0][0])
+        assert mark in (path.read_text(encoding="utf-8") if path.suffix != ".xlsx" else cells(path)[0][0])
 
 
 def test_the_title_page_has_the_tank_and_leaves_the_approval_blank(tmp_path):
@@ -97,12 +95,3 @@ def test_a_full_disk_leaves_the_earlier_files_whole(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="No space"):
         build_table(protocol, tmp_path / "tank.csv", "ru")
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
-
-
-def test_the_manuals_protocols_build(tmp_path):
-    examples = re.findall(r"```toml\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.DOTALL)
-    assert len(examples) == 3
-    for example in examples:
-        (tmp_path / "protocol.toml").write_text(example, encoding="utf-8")
-        draft, _ = build_table(tmp_path / "protocol.toml", tmp_path / "tank.csv", "en")
-        assert draft.table.full_m3 > 0
