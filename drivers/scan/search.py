@@ -1,5 +1,6 @@
 """Reads an unknown device's registers until the values on its display have been found in them."""
 
+from collections import deque
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from time import monotonic
@@ -17,6 +18,7 @@ from drivers.scan.progress import Watcher
 _TABLES: tuple[Table, ...] = ("input", "holding")
 _BLOCK = 32
 _MOST_MATCHES = 8
+_LEAD = 64
 _DRIFT = 0.02
 _USUAL_READ_S = 0.03
 
@@ -31,18 +33,22 @@ _ROUND_NUMBERS = {
 
 
 class _Region(NamedTuple):
-    """A device refuses a whole read for one register that it lacks, so a `fine` search asks for each."""
+    """A device refuses a whole read for one register that it lacks, so a `fine` search asks for each.
+
+    An integer matches by chance far more easily than a float, so none keeps a `likely` region from its turn.
+    """
 
     addresses: Sequence[int]
     fine: bool = True
+    likely: bool = False
 
 
 _USUAL_REGIONS = (
-    _Region(range(64)),
-    _Region(range(62, 256)),
-    _Region(range(256, 0x1100), fine=False),
+    _Region(range(64), likely=True),
+    _Region(range(64, 256), likely=True),
+    _Region(range(256, 0x1100), fine=False, likely=True),
     _Region([start + offset for start in sorted(_ROUND_NUMBERS) for offset in range(16)]),
-    _Region(range(254, 1024)),
+    _Region(range(256, 1024)),
 )
 
 
@@ -69,9 +75,11 @@ class _Search:
     def __init__(self, reader: Reader, regions: Sequence[_Region], watcher: Watcher) -> None:
         self._reader = reader
         self._watcher = watcher
-        self._stages = [list(_reads(region)) for region in regions]
+        self._regions = deque(regions)
+        self._follows_leads = regions is _USUAL_REGIONS
+        self._searched: set[int] = set()
         self._contents: dict[tuple[Table, int], int] = {}
-        self._left = sum(map(len, self._stages))
+        self._left = sum(len(_reads(region)) for region in regions)
         self._sent = 0
         self._began_s = monotonic()
 
@@ -79,14 +87,26 @@ class _Search:
         found: dict[Sighting, list[Match]] = {sighting: [] for sighting in sightings}
         for greeting in GREETINGS:
             self._reader.read(greeting)
-        for stage in self._stages:
-            if all(found.values()) or self._watcher.cancelled.is_set():
+        while self._regions and not self._watcher.cancelled.is_set():
+            region = self._regions.popleft()
+            if all(_is_settled(places, region) for places in found.values()):
                 break
-            self._read(stage)
+            self._read(_reads(region))
+            self._searched.update(region.addresses if region.fine else ())
+            if self._follows_leads and not region.likely:
+                self._follow_leads()
             for sighting in sightings:
                 candidates = matches(sighting, self._contents)[: 2 * _MOST_MATCHES]
                 found[sighting] = [match for match in candidates if self._holds(match)][:_MOST_MATCHES]
         return found
+
+    def _follow_leads(self) -> None:
+        """Once: where a few registers have answered, their neighbours are the next place to look."""
+        near = {address + offset for _, address in self._contents for offset in range(_LEAD)}
+        region = _Region([address for address in near - self._searched if address < REGISTERS_IN_A_TABLE])
+        self._follows_leads = False
+        self._regions.appendleft(region)
+        self._left += len(_reads(region))
 
     def _read(self, stage: Iterable[tuple[Table, range]]) -> None:
         doing = say("reading the registers")
@@ -109,15 +129,18 @@ class _Search:
         return value is not None and abs(value - match.value) <= _DRIFT * max(abs(match.value), 10)
 
 
-def _reads(region: _Region) -> Iterable[tuple[Table, range]]:
+def _is_settled(places: Sequence[Match], next_region: _Region) -> bool:
+    return bool(places) and (places[0].where.type.startswith("float") or not next_region.likely)
+
+
+def _reads(region: _Region) -> list[tuple[Table, range]]:
     """Blocks; then pairs, as a device may refuse half of a float; then single registers and odd pairs."""
-    spans = runs(set(region.addresses))
     shapes = [(_BLOCK, 0), (2, 0), (1, 0), (2, 1)] if region.fine else [(_BLOCK, 0)]
-    for count, shift in shapes:
-        for table in _TABLES:
-            for span in spans:
-                for start in range(span.start + shift, span.stop, count):
-                    yield (
-                        table,
-                        range(start, min(start + count, max(span.stop, start + 2), REGISTERS_IN_A_TABLE)),
-                    )
+    spans = runs(set(region.addresses))
+    return [
+        (table, range(start, min(start + count, span.stop + (count == 2), REGISTERS_IN_A_TABLE)))
+        for count, shift in shapes
+        for table in _TABLES
+        for span in spans
+        for start in range(span.start + shift, span.stop, count)
+    ]

@@ -3,7 +3,7 @@
 Waiting a whole timeout at each of 247 addresses and 24 settings would take half an hour. But a reply names
 its sender, so it tells of a device however late it comes, and even one that collides with a later request
 leaves noise. A hasty pass therefore shows whether anything lives at a setting, and only there does a careful
-one follow.
+one follow. If all of them find nothing, the likeliest settings get a careful pass too.
 """
 
 from collections import deque
@@ -38,7 +38,7 @@ _PARITIES: tuple[Parity, ...] = ("N", "E", "O")
 _HASTY_WAIT_S = 0.008
 # The first outlasts the 50 ms of a VEGA, and is the silence that some devices need before they listen.
 # The second greeting is for those, and for a device that the first has only woken.
-_CAREFUL_WAITS_S = (0.055, 0.012)
+_CAREFUL_WAITS_S = (0.055, 0.025)
 _WAIT_FOR_A_SECOND_DEVICE_S = 0.12
 # With no more addresses than this over all the settings, every pass is careful.
 _NARROW_SEARCH = 250
@@ -125,7 +125,8 @@ class _Sweep:
         self._watcher = watcher
         is_narrow = len(lines) == 1 or len(lines) * len(self._addresses) <= _NARROW_SEARCH
         self._passes = deque(_Pass(line, careful=is_narrow) for line in lines)
-        self._last_resort = None if is_narrow else _Pass(lines[0], careful=True)
+        likeliest = {line.baud for line in lines[:2]}
+        self._last_resorts = deque(line for line in lines if line.baud in likeliest and not is_narrow)
         self._found: dict[int, Found] = {}
         self._notes: list[Message] = []
         self._has_opened = self._heeds_the_baud = False
@@ -137,9 +138,8 @@ class _Sweep:
             if caller := self._open(current.line):
                 with closing(caller):
                     self._make(current, caller)
-            if not (self._passes or self._found) and self._last_resort:
-                self._passes.append(self._last_resort)
-                self._last_resort = None
+            if not (self._passes or self._found) and self._last_resorts:
+                self._passes.append(_Pass(self._last_resorts.popleft(), careful=True))
         return Findings(sorted(self._found.values()), self._notes)
 
     def _open(self, line: LineSettings) -> Caller | None:

@@ -116,8 +116,8 @@ def test_a_cancelled_scan_keeps_what_it_has_and_told_how_long_it_would_take(far_
         1
     ]
     assert max(request[0] for request in far_end.requests) == 4
-    # 247 addresses at 55 + 12 ms each.
-    assert 16 < reports[0].left_s < 18
+    # 247 addresses at 55 + 25 ms each.
+    assert 19.7 < reports[0].left_s < 20.5
     assert reports[0].share < reports[-1].share < 1
 
 
@@ -198,6 +198,15 @@ def test_a_sparse_map_that_refuses_half_a_float_is_drafted_and_the_draft_reads(f
     assert not profile.verified
     device = Device(DeviceSettings(id="d", line="a", address=9, profile="draft"), profile)
     assert [found.value for found in preview(line, device)] == [pytest.approx(831.4), -3.2]
+
+
+def test_the_search_goes_past_a_chance_integer_to_a_float(far_end):
+    line = plug(far_end, {1: Slave(dict.fromkeys(range(256), 0) | {3: 8314} | floats(200, 831.4))})
+    (found,) = find_values(line, 1, [Sighting.parse("density_kg_m3", "831.4")]).values()
+    assert [(match.where.address, match.where.type) for match in found[:2]] == [
+        (200, "float32"),
+        (3, "uint16"),
+    ]
 
 
 def test_a_preview_tells_why_each_value_is_refused(far_end):
