@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
-from controller.gauging.state import QUALITIES
+from controller.gauging.flags import QUALITIES
 from controller.protection.snapshot import Snapshot
 from controller.records.schema import VALUES
 from drivers.readings import LineStatus
@@ -48,6 +48,8 @@ class Metrics:
             ("pump_permit", "1 while the pump may run.", {t: v.pump_permit for t, v in views.items()}),
         ):
             yield _gauge(f"tank_{name}", meaning, ["tank"], series)
+        flags = {(name, str(flag)): 1 for (name,), view in views.items() for flag in view.state.flags}
+        yield _gauge("tank_flag", "1 while the flag stands, absent otherwise.", ["tank", "flag"], flags)
         alarms = {(a.key.kind, a.key.tank or "", a.key.subject or ""): a.active for a in self.snapshot.alarms}
         meaning = "1 while active, 0 once returned but unacknowledged, absent otherwise."
         yield _gauge("alarm_active", meaning, ["kind", "tank", "subject"], alarms)

@@ -1,21 +1,27 @@
 // The page of the host links. It asks again with every fourth live state, and so rests when the service is lost.
 
-import { send } from "../shell/api.js";
-import { setText } from "../shell/dom.js";
-import { _, number } from "../shell/i18n.js";
+import { onClick, toast } from "../shell/actions.js";
+import { api } from "../shell/api.js";
+import { _ } from "../shell/i18n.js";
 import { onLive } from "../shell/live.js";
 
-const show = (id, text) => setText(document.getElementById(id), text);
+const links = document.getElementById("links");
+const test = document.getElementById("test-notification");
+let shown = null;
+let states = 0;
 
-function draw({ modbus, mqtt }) {
-  if (modbus) show("modbus-connections", number(modbus.connections, 0));
-  if (!mqtt) return;
-  show("mqtt-connected", mqtt.connected ? _("Connected") : _("Not connected"));
-  show("records-waiting", number(mqtt.records_waiting, 0));
-  show("samples-waiting", number(mqtt.samples_waiting, 0));
-  show("mqtt-failure", _("Messages wait in the database until the broker is reached. Cause: {reason}", { reason: mqtt.failure }));
-  document.getElementById("mqtt-failure").hidden = !mqtt.failure;
+async function refresh() {
+  const answer = await fetch("/hosts/links", { headers: { Accept: "text/html" } });
+  const html = await answer.text();
+  if (!answer.ok || html === shown) return;
+  shown = html;
+  links.replaceChildren(...new DOMParser().parseFromString(html, "text/html").body.children);
 }
 
-let states = 0;
-onLive(() => states++ % 4 || send("GET", "/api/v1/hosts").then(draw, () => null));
+onLive(() => states++ % 4 || refresh().catch(() => null));
+
+if (test)
+  onClick(test, async () => {
+    await api("POST", "/api/v1/hosts/notify/test");
+    toast(_("The test is on its way. This page will show whether it was sent."));
+  });

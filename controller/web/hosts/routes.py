@@ -1,62 +1,50 @@
-"""The state of the host links, and `/metrics`."""
+"""The state of the host links, the test of the notifications, and `/metrics`."""
 
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse, PlainTextResponse
-from prometheus_client import generate_latest
-from pydantic import Field
 
 from calc.message import say
-from controller.hosts.metrics import Metrics
-from controller.web.shell.dependencies import RunningService
-from controller.web.shell.models import Answer
+from controller.conflict import ConflictError
+from controller.web.hosts.models import Links
+from controller.web.shell.dependencies import Operator, RunningService, Translate
+from controller.web.shell.errors import refusals
 from controller.web.shell.pages import NavEntry, Page
 
 router = APIRouter(tags=["Hosts"])
 navigation = [NavEntry(say("Host links"), "/hosts", order=80)]
 
 
-class ModbusLink(Answer):
-    port: int = Field(examples=[5020])
-    connections: int = Field(examples=[2])
-
-
-class MqttLink(Answer):
-    connected: bool
-    failure: str | None = Field(description="Why it is not connected.", examples=[None])
-    records_waiting: int | None = Field(description="`null` while the database cannot say.", examples=[0])
-    samples_waiting: int | None = Field(examples=[0])
-
-
-class Links(Answer):
-    """A link that the site file does not ask for is `null`."""
-
-    modbus: ModbusLink | None
-    mqtt: MqttLink | None
-
-
 @router.get("/api/v1/hosts")
-async def host_links(service: RunningService) -> Links:
-    """Who reads the Modbus TCP server, and how much waits for the broker."""
-    modbus, mqtt = service.hosts.modbus, service.hosts.mqtt
-    return Links(
-        modbus=ModbusLink(port=modbus.port, connections=modbus.connections) if modbus else None,
-        mqtt=MqttLink(
-            connected=mqtt.connected,
-            failure=mqtt.failure,
-            records_waiting=mqtt.backlog["records"],
-            samples_waiting=mqtt.backlog["samples"],
-        )
-        if mqtt
-        else None,
-    )
+async def host_links(service: RunningService, _: Translate) -> Links:
+    """Who is connected, what waits for the broker or a recipient, and why."""
+    return Links.of(service.hosts, _)
+
+
+@router.post("/api/v1/hosts/notify/test", status_code=202, responses=refusals(409))
+async def send_test_notification(user: Operator, service: RunningService, _: Translate) -> Links:
+    """Queue a test message for every recipient. `GET /api/v1/hosts` then shows how each one fared."""
+    if not service.hosts.notifier:
+        raise ConflictError(say("There is nobody to notify; add [[hosts.notify]] to the site file"))
+    service.hosts.notifier.send_test(user.name)
+    service.events.put("notification_tested", None, user.name)
+    return Links.of(service.hosts, _)
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
 def metrics(service: RunningService) -> PlainTextResponse:
     """In Prometheus's text format."""
-    mqtt = service.hosts.mqtt
-    backlog = {f"mqtt_{name}": count for name, count in mqtt.backlog.items()} if mqtt else {}
-    queues = {"events": len(service.events), **backlog}
+    # A site that nobody scrapes does not pay for the library.
+    from prometheus_client import generate_latest
+
+    from controller.hosts.metrics import Metrics
+
+    mqtt, notifier = service.hosts.mqtt, service.hosts.notifier
+    queues: dict[str, int | None] = {"events": len(service.events)}
+    if mqtt:
+        queues |= {f"mqtt_{name}": count for name, count in mqtt.backlog.items()}
+        queues["mqtt_held"] = sum(held.messages for held in mqtt.held)
+    if notifier:
+        queues["notifications"] = sum(len(recipient.outbox.unsent) for recipient in notifier.recipients)
     found = Metrics(
         service.protection.recent_snapshot(),
         service.line_statuses(),
@@ -67,5 +55,11 @@ def metrics(service: RunningService) -> PlainTextResponse:
 
 
 @router.get("/hosts", include_in_schema=False)
-def hosts_page(page: Page) -> HTMLResponse:
-    return page("hosts/hosts.html")
+def hosts_page(page: Page, service: RunningService, _: Translate) -> HTMLResponse:
+    return page("hosts/hosts.html", links=Links.of(service.hosts, _))
+
+
+@router.get("/hosts/links", include_in_schema=False)
+def links_part(page: Page, service: RunningService, _: Translate) -> HTMLResponse:
+    """The part of the page that its script keeps fresh."""
+    return page("hosts/links.html", links=Links.of(service.hosts, _))

@@ -7,7 +7,12 @@ from contextlib import ExitStack
 
 import pytest
 
+from config.hosts import ModbusHostSettings
+from controller.gauging.flags import Flag
 from controller.hosts.modbus import MAX_CONNECTIONS, ModbusServer
+from controller.hosts.registers import ALARM_BITS, FLAG_BITS
+from controller.protection.alarm_kinds import AlarmKind
+from controller.protection.alarms import AlarmKey
 from tests.support.bench import Bench
 
 
@@ -18,9 +23,13 @@ def bench(tmp_path):
     return bench
 
 
+def server_of(bench, listen="127.0.0.1:0", **keys):
+    return ModbusServer(ModbusHostSettings(listen=listen, **keys), bench.protection, bench.clock)
+
+
 @pytest.fixture
 def connect(bench):
-    with ModbusServer("127.0.0.1:0", bench.protection, bench.clock) as server, ExitStack() as hosts:
+    with server_of(bench) as server, ExitStack() as hosts:
         yield lambda: hosts.enter_context(socket.create_connection(("127.0.0.1", server.port), timeout=30))
 
 
@@ -62,7 +71,7 @@ def test_alarm_bits_and_then_a_lost_sensor(bench, connect):
         ("06 000f 0004", 7, "8601"),
         ("10 0000 0001 02 0000", 7, "9001"),
         ("05 0000 ff00", 7, "8501"),
-        ("03 0019 0002", 7, "8302"),
+        ("03 001f 0002", 7, "8302"),
         ("03 0000 0000", 7, "8303"),
         ("04 00", 7, "8403"),
         ("03 0000 0001", 1, "830b"),
@@ -70,6 +79,37 @@ def test_alarm_bits_and_then_a_lost_sensor(bench, connect):
 )
 def test_writes_and_mistakes_get_an_exception(connect, request_, unit, reply):
     assert ask(connect(), request_, unit).hex() == reply
+
+
+@pytest.mark.parametrize("unit", [0, 255])
+def test_the_units_of_the_server_itself_read_the_first_tank(connect, unit):
+    assert ask(connect(), "03 0000 0002", unit).hex() == "0304447a0000"
+
+
+@pytest.mark.parametrize(
+    ("order", "mass"),
+    [("ABCD", "41066666"), ("CDAB", "66664106"), ("BADC", "06416666"), ("DCBA", "66660641")],
+)
+def test_the_word_order_turns_floats_and_leaves_single_registers(bench, order, mass):
+    with (
+        server_of(bench, word_order=order) as server,
+        socket.create_connection(("127.0.0.1", server.port)) as host,
+    ):
+        assert ask(host, "03 0004 0002")[2:].hex() == mass
+        assert ask(host, "03 0005 0001")[2:].hex() == mass[4:]
+        assert ask(host, "03 000f 0001")[2:].hex() == "0004"
+
+
+def test_flags_and_alarms_have_registers_of_their_own(bench, connect):
+    bench.protection.set_alarm(AlarmKey(AlarmKind.LOSS, "1"), True)
+    bench.protection.set_alarm(AlarmKey(AlarmKind.CLOCK), True)
+    bench.tanks["1"].says["pressure_mbar"] = None
+    bench.run(5)
+    assert struct.unpack(">3I", ask(connect(), "03 001a 0006")[2:]) == (1 << 1, 1 << 5 | 1 << 8, 1 << 16)
+
+
+def test_every_flag_and_alarm_has_one_bit():
+    assert (sorted(FLAG_BITS), sorted(ALARM_BITS)) == (sorted(Flag), sorted(AlarmKind))
 
 
 def test_what_is_not_modbus_ends_only_its_own_connection(connect):
@@ -93,4 +133,4 @@ def test_a_port_in_use_names_the_key(bench):
         socket.create_server(("127.0.0.1", 0)) as taken,
         pytest.raises(OSError, match=r"hosts\.modbus\.listen"),
     ):
-        ModbusServer(f"127.0.0.1:{taken.getsockname()[1]}", bench.protection, bench.clock).__enter__()
+        server_of(bench, f"127.0.0.1:{taken.getsockname()[1]}").__enter__()

@@ -1,0 +1,1 @@
+"""The link to an MQTT broker. Begin reading at `publisher.py`."""

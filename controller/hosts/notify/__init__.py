@@ -1,0 +1,1 @@
+"""Alarms sent to phones and mailboxes through Apprise. Begin reading at `notifier.py`."""
