@@ -1,0 +1,9 @@
+import pytest
+
+from tests.support.postgresql import Cluster
+
+
+@pytest.fixture(scope="package")
+def cluster():
+    with Cluster() as cluster:
+        yield cluster
