@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import time
-from typing import Any, Literal, Self
+from typing import Any, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, ModelWrapValidatorHandler, field_validator, model_validator
@@ -14,11 +14,11 @@ from config.device import DeviceSettings
 from config.document import Section
 from config.hosts import HostSettings
 from config.keys import FileName, Name
+from config.language import Language as Language
 from config.line import LineSettings
+from config.losses import LossSettings
 from config.natural_loss import LossNorms
 from config.tank import TankSettings
-
-Language = Literal["ru", "en"]
 
 
 class SiteSettings(Section):
@@ -73,6 +73,7 @@ class SiteFile(_Blank):
     hosts: HostSettings = HostSettings()
     books: BookSettings = BookSettings()
     totalizers: tuple[TotalizerSettings, ...] = Field(default=(), max_length=1000)
+    losses: LossSettings = LossSettings()
     natural_loss: LossNorms = ()
 
     @property

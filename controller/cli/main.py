@@ -23,6 +23,7 @@ COMMANDS = (
     "init",
     "check",
     "probe",
+    "scan",
     "run",
     "simulate",
     "user",
@@ -32,6 +33,7 @@ COMMANDS = (
     "restore",
     "table",
     "calc",
+    "losses",
 )
 
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import typer
 
 from calc.message import Message
+from config.language import Language
 from config.problems import Problem
-from config.site_file import Language
 from controller.i18n import Translator
 
 _LANGUAGE_VARIABLES = ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")

@@ -9,8 +9,8 @@ from typing import Any
 from babel.messages.pofile import read_po
 
 from calc.message import Message
+from config.language import Language
 from config.problems import Problem
-from config.site_file import Language
 
 NO_VALUE = "—"
 

@@ -10,8 +10,7 @@ import uvicorn
 from calc.message import say
 from config.site import Site
 from controller.cli.terminal import tell
-from controller.failure import FailureError
-from controller.listening import listen
+from controller.listening import check_certificate, listen
 from controller.supervisor import Supervisor
 from controller.web.app import create_app
 from controller.web.shell.dependencies import Panel
@@ -70,6 +69,7 @@ class WebServer:
 
     def _config(self) -> uvicorn.Config:
         site, panel = self._site, self._site.settings.panel
+        check_certificate(site)
         config = uvicorn.Config(
             self._app,
             ssl_certfile=panel.tls_certificate and site.resolve(panel.tls_certificate),
@@ -83,16 +83,7 @@ class WebServer:
             log_level="error",
             timeout_graceful_shutdown=_GRACE_S,
         )
-        try:
-            config.load()
-        except OSError as error:
-            reason = say(
-                "{site}: panel.tls_certificate and panel.tls_key must be a certificate and its "
-                "unencrypted key, both in PEM ({reason})",
-                site=str(site.path),
-                reason=str(error),
-            )
-            raise FailureError(reason) from None
+        config.load()
         return config
 
 

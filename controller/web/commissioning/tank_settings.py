@@ -13,8 +13,8 @@ from config.keys import Density, Level, Name
 from config.problems import Problem
 from config.site import Site
 from config.tables import MAX_TABLE_BYTES
-from config.tank import SiteTank
-from controller.commissioning.changes import Changes, Value, warnings_of
+from controller.commissioning.changes import Changes, key_of, warnings_of
+from controller.commissioning.differences import Value
 from controller.gauging.state import gauge
 from controller.i18n import Translator
 from controller.web.shell.dependencies import (
@@ -70,16 +70,16 @@ class TableOutline(Answer):
     level_at_95_pct_mm: int = Field(examples=[2375])
 
     @classmethod
-    def of(cls, name: str, table: CalibrationTable, tank: SiteTank) -> Self:
-        rows, measured = table.rows, SiteTank(tank.settings, table, tank.gravity_m_s2)
+    def of(cls, name: str, table: CalibrationTable) -> Self:
+        rows = table.rows
         shown = (*rows[: -1 : len(rows) // _CURVE_POINTS + 1], rows[-1])
         return cls(
             name=name,
             rows=len(rows),
             curve=[(row.level_mm, row.volume_m3) for row in shown],
             stated_error_pct=table.stated_error_pct,
-            level_at_90_pct_mm=int(measured.level_at_percent(90)),
-            level_at_95_pct_mm=int(measured.level_at_percent(95)),
+            level_at_90_pct_mm=int(table.level_mm(max(0.9 * table.full_m3, rows[0].volume_m3))),
+            level_at_95_pct_mm=int(table.level_mm(max(0.95 * table.full_m3, rows[0].volume_m3))),
         )
 
 
@@ -97,7 +97,7 @@ class TankSetup(UploadedTable):
         values = tank.settings.model_dump(mode="json", include=set(Change.model_fields) - {"table"})
         return cls(
             values=values | {"gravity_m_s2": tank.gravity_m_s2},
-            table=TableOutline.of(tank.settings.table, tank.table, tank),
+            table=TableOutline.of(tank.settings.table, tank.table),
             warnings=[_mistake(warning, _) for warning in warnings_of(site, tank_id)],
         )
 
@@ -119,7 +119,7 @@ class Preview(Answer):
 
 
 async def _changes(request: Request) -> Changes:
-    return panel_of(request).tank_changes
+    return panel_of(request).changes
 
 
 SiteChanges = Annotated[Changes, Depends(_changes)]
@@ -152,7 +152,7 @@ async def upload_table(
     """Engineer. Read the table in the body and hold it. Nothing is written until a change names it."""
     upload = await run_in_threadpool(changes.upload, await request.body(), name, level_unit, volume_unit)
     return UploadedTable(
-        table=TableOutline.of(upload.name, upload.read.table, tank),
+        table=TableOutline.of(upload.name, upload.read.table),
         warnings=[_mistake(warning, _) for warning in upload.read.warnings],
     )
 
@@ -181,7 +181,10 @@ def preview_settings(
         for each, gauged in ((tank, state), (changed, after))
     ]
     return Preview(
-        differences=[OldAndNew(**vars(difference)) for difference in proposal.differences],
+        differences=[
+            OldAndNew(key=key_of(found, proposal.site, tank.id), old=found.old, new=found.new)
+            for found in proposal.differences
+        ],
         effects=[OldAndNew(key=key, old=old, new=figures[1][key]) for key, old in figures[0].items()],
         trips=after.level_mm is not None and after.level_mm >= changed.settings.trip_level_mm,
         warnings=[_mistake(warning, _) for warning in warnings_of(proposal.site, tank.id)],
@@ -198,7 +201,10 @@ def apply_settings(
     service: RunningService,
     _: Translate,
 ) -> TankSetup:
-    """Engineer. Write a previewed change to the site file and run with it, with no gap in protection."""
+    """Engineer. Write a previewed change to the site file and run with it, with no gap in protection.
+
+    409 while the tank is being filled.
+    """
     keys = change.model_dump(exclude_unset=True, exclude={"confirmation"})
     changes.apply(tank.id, keys, change.confirmation, user.name)
     return TankSetup.of(service.site, tank.id, _)

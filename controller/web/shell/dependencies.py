@@ -8,13 +8,14 @@ from fastapi import Depends, Path, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from calc.message import say
-from config.site_file import Language
+from config.language import Language
 from config.tank import SiteTank
 from controller.access.kiosk import is_owned_by
 from controller.access.sessions import Sessions
 from controller.access.tokens import Token, Tokens
 from controller.access.users import User
 from controller.commissioning.changes import Changes
+from controller.commissioning.line_work import LineWork
 from controller.i18n import Translator
 from controller.service import Service
 from controller.supervisor import Supervisor
@@ -36,9 +37,10 @@ class Panel:
         self.supervisor = supervisor
         service = supervisor.service
         self.sessions = Sessions(lambda: self.service.protection, service.events, service.clock)
-        self.tokens = Tokens(service.protection, service.events, service.clock)
+        self.tokens = Tokens(lambda: self.service.protection, service.events, service.clock)
         self.feed = Feed(lambda: self.service.protection)
-        self.tank_changes = Changes(supervisor)
+        self.changes = Changes(supervisor)
+        self.line_work = LineWork(supervisor)
 
     @property
     def service(self) -> Service:
@@ -47,6 +49,7 @@ class Panel:
 
     def close(self) -> None:
         self.feed.close()
+        self.line_work.end()
 
 
 def panel_of(request: Request) -> Panel:

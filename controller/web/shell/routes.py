@@ -16,7 +16,7 @@ from zlib import crc32
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import JSONResponse
 
-from config.site_file import Language
+from config.language import Language
 from controller.i18n import catalogue
 from controller.web.shell.models import Answer
 from controller.web.shell.pages import DOCUMENT_ASSETS_URL
