@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from calc.message import RefusedError, say
 from config.address import split_address
@@ -21,6 +21,8 @@ class LineSettings(Section):
     timeout_ms: int = Field(default=200, ge=10, le=2000)
     scan_period_ms: int = Field(default=500, ge=0, le=2000)
     echo: bool = False
+    pause_ms: int = Field(default=0, ge=0, le=500)
+    rts: Literal["high", "low"] | None = None
 
     @field_validator("port")
     @classmethod
@@ -31,3 +33,23 @@ class LineSettings(Section):
                 raise RefusedError(say("must be a serial port, rtu+tcp://HOST:PORT or tcp://HOST:PORT"))
             split_address(address)
         return port
+
+    @field_validator("rts")
+    @classmethod
+    def _has_a_serial_port(cls, rts: str | None, info: ValidationInfo) -> str | None:
+        if rts and "://" in info.data.get("port", ""):
+            raise RefusedError(say("is for a serial port; a gateway turns its own line round, so remove it"))
+        return rts
+
+    @property
+    def is_gateway(self) -> bool:
+        return "://" in self.port
+
+    @property
+    def character_s(self) -> float:
+        return (9 + (self.parity != "N") + self.stop_bits) / self.baud
+
+    @property
+    def gap_s(self) -> float:
+        """Between frames. Modbus over serial line, 2.5.1.1: 3.5 characters of 11 bits, or 1.75 ms."""
+        return max(3.5 * max(self.character_s, 11 / self.baud), 0.00175)

@@ -65,7 +65,7 @@ class PaperLine:
 def paper_line(tmp_path, monkeypatch):
     def build(period_ms, tanks=8, dead=()):
         line = PaperLine(load_site(write_site(tmp_path, tanks=tanks, line={"scan_period_ms": period_ms})))
-        for module in (module_setup, relay, sensor, polled):
+        for module in (module_setup, relay, sensor, polled_device):
             monkeypatch.setattr(module, "monotonic", lambda: line.now_s)
         line.dead = set(dead)
         line.build()
