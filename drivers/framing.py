@@ -4,6 +4,7 @@ pymodbus builds the frames and checks their CRC. Its own search for a reply give
 noise, so the search is done here.
 """
 
+from collections import deque
 from typing import NamedTuple, Protocol
 
 from pymodbus.framer import FramerRTU, FramerSocket
@@ -13,6 +14,7 @@ from drivers.requests import CODEC, Function
 _WRITES = (Function.WRITE_COIL, Function.WRITE_REGISTER, Function.WRITE_COILS, Function.WRITE_REGISTERS)
 _SHORTEST_RTU_REPLY = 5
 _MBAP_SIZE = 7
+_REQUESTS_REMEMBERED = 4
 
 
 class Frame(NamedTuple):
@@ -25,6 +27,9 @@ class Framing(Protocol):
 
     def split(self, received: bytes) -> tuple[list[Frame], int]:
         """The sound replies among these bytes, and how many of the bytes are noise."""
+
+    def overdue(self, received: bytes) -> list[Frame]:
+        """The replies that `split` passes over, as their numbers show them to answer earlier requests."""
 
 
 class RtuFraming:
@@ -47,6 +52,9 @@ class RtuFraming:
                 at += 1
         return frames, noise
 
+    def overdue(self, received: bytes) -> list[Frame]:
+        return []
+
 
 def _rtu_reply_size(function: int, byte_count: int) -> int:
     if function & 0x80:
@@ -62,18 +70,27 @@ class TcpFraming:
     def __init__(self) -> None:
         self._framer = FramerSocket(CODEC)
         self._transaction = 0
+        self._earlier: deque[int] = deque(maxlen=_REQUESTS_REMEMBERED)
 
     def wrap(self, frame: Frame) -> bytes:
+        self._earlier.append(self._transaction)
         self._transaction = self._framer.next_transaction_id(self._transaction)
         return self._framer.encode(frame.pdu, frame.address, self._transaction)
 
     def split(self, received: bytes) -> tuple[list[Frame], int]:
-        header = self._transaction.to_bytes(2) + bytes(3)
-        at = received.find(header)
-        while 0 <= at < len(received) - _MBAP_SIZE:
-            size = received[at + 5] - 1
-            pdu = received[at + _MBAP_SIZE :][:size]
-            if len(pdu) == size >= 2:
-                return [Frame(received[at + 6], pdu)], 0
-            at = received.find(header, at + 1)
-        return [], 0
+        return _numbered(self._transaction, received), 0
+
+    def overdue(self, received: bytes) -> list[Frame]:
+        return [frame for number in self._earlier if number for frame in _numbered(number, received)]
+
+
+def _numbered(transaction: int, received: bytes) -> list[Frame]:
+    header = transaction.to_bytes(2) + bytes(3)
+    at = received.find(header)
+    while 0 <= at < len(received) - _MBAP_SIZE:
+        size = received[at + 5] - 1
+        pdu = received[at + _MBAP_SIZE :][:size]
+        if len(pdu) == size >= 2:
+            return [Frame(received[at + 6], pdu)]
+        at = received.find(header, at + 1)
+    return []

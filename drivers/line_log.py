@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable
 
+from calc.message import Message
 from drivers.polled_device import PolledDevice
 
 log = logging.getLogger(__name__)
@@ -31,9 +32,15 @@ class LineLog:
                 log.warning(
                     "Device %s does not answer (%s)", polled.device.id, polled.status(lost).last_error
                 )
-            elif polled in self._silent and polled.replied_s > polled.misses.last_s:
+            elif polled in self._silent and polled.misses.replied_s > polled.misses.last_s:
                 self._silent.remove(polled)
                 log.info("Device %s answers again", polled.device.id)
+
+    def overload(self, reason: Message | None) -> None:
+        if reason:
+            log.warning("Line %s is overloaded: %s", self._id, reason)
+        else:
+            log.info("Line %s is no longer overloaded", self._id)
 
     def fault(self, error: Exception) -> None:
         if type(error).__name__ != self._fault:

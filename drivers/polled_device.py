@@ -5,8 +5,9 @@ from collections import Counter
 from time import monotonic
 
 from config.device import Device
+from config.profile import Quantity
 from drivers.master import ExceptionReplyError, Master, NoReplyError
-from drivers.readings import DeviceStatus
+from drivers.readings import DeviceStatus, Reading
 from drivers.requests import Request
 
 # After a missed reply, so that a late one comes while nothing is asked of this device.
@@ -18,47 +19,62 @@ _MISSES_OF_THE_SILENT = 3
 
 
 class Misses:
-    """A run of tries that got no reply."""
+    """A run of tries that got no reply, and the reply before it."""
 
     def __init__(self) -> None:
         self.count = 0
-        self._first_s = self.last_s = -math.inf
+        self.began_s = self._patient_since_s = self.last_s = self.replied_s = -math.inf
 
     def add(self) -> None:
         self.last_s = monotonic()
         if not self.count:
-            self._first_s = self.last_s
+            self.began_s = self._patient_since_s = self.last_s
         self.count += 1
+
+    def note_reply(self) -> None:
+        self.count, self.replied_s = 0, monotonic()
 
     def clear(self) -> None:
         self.count = 0
 
     def renew(self) -> None:
         """Go back to the shortest pause."""
-        self._first_s = self.last_s
+        self._patient_since_s = self.last_s
 
     @property
-    def are_few(self) -> bool:
-        return 0 < self.count < _MISSES_OF_THE_SILENT
+    def may_be_a_mishap(self) -> bool:
+        """Whether a device that did answer has missed too few replies, or for too short a time, to be dead."""
+        is_few = self.count < _MISSES_OF_THE_SILENT and self.replied_s > -math.inf
+        return is_few or self.last_s - self.replied_s < PATIENCE_S
 
     @property
-    def are_recent(self) -> bool:
-        return not self.count or self.last_s - self._first_s < PATIENCE_S
+    def is_first_of_a_pair(self) -> bool:
+        """A device that dozes wakes on a request that it does not answer, so tries come in pairs."""
+        return self.count % 2 == 1
 
     @property
-    def retry_s(self) -> float:
+    def back_off_s(self) -> float:
         """When to try again. The pause grows with the silence."""
         if not self.count:
             return -math.inf
-        pause_s = REST_S if self.are_recent else min((self.last_s - self._first_s) / 2, _LONGEST_BACK_OFF_S)
-        return self.last_s + pause_s
+        silent_s = self.last_s - self._patient_since_s
+        return self.last_s + (REST_S if silent_s < PATIENCE_S else min(silent_s / 2, _LONGEST_BACK_OFF_S))
+
+    @property
+    def retry_s(self) -> float:
+        """The same, for pairs. Every other pair has no rest in it: some wake slowly, and some doze soon."""
+        if self.is_first_of_a_pair:
+            return self.last_s + (REST_S if self.count % 4 == 1 or self.may_be_a_mishap else 0)
+        return self.back_off_s
 
 
 class PolledDevice:
-    def __init__(self, device: Device, master: Master) -> None:
+    """The channels of one module are several devices, and share their `misses`."""
+
+    def __init__(self, device: Device, master: Master, misses: Misses | None = None) -> None:
         self.device = device
-        self.misses = Misses()
-        self.replied_s = -math.inf
+        self.misses = misses or Misses()
+        self.readings: dict[Quantity, Reading] = {}
         self._master = master
         self._address = device.settings.address
         self._replies = 0
@@ -67,7 +83,7 @@ class PolledDevice:
 
     @property
     def is_answering(self) -> bool:
-        return self._replies > 0 and not self.misses.count
+        return not self.misses.count and self.misses.replied_s > -math.inf
 
     @property
     def is_silent(self) -> bool:
@@ -93,12 +109,16 @@ class PolledDevice:
 
     def status(self, line_is_lost: bool) -> DeviceStatus:
         """Safe from any thread: copying a dictionary is atomic."""
-        errors = dict(self._errors) | dict(self._master.mishaps.get(self._address, {}))
-        answering = self._replies > 0 and not (self.is_silent or line_is_lost)
-        return DeviceStatus(answering, self._replies, errors, self._last_error)
+        return DeviceStatus(
+            answering=self._replies > 0 and not (self.is_silent or line_is_lost),
+            replies=self._replies,
+            errors=dict(self._errors) | dict(self._master.mishaps.get(self._address, {})),
+            last_error=self._last_error,
+            readings=dict(self.readings),
+            reply_time_s=self._master.times.latency_s.get(self._address),
+        )
 
     def _count_reply(self) -> None:
-        self.misses.clear()
-        self.replied_s = monotonic()
+        self.misses.note_reply()
         self._replies += 1
         self._last_error = None

@@ -4,48 +4,69 @@ from contextlib import suppress
 from time import monotonic
 
 from config.device import Device
-from config.profile import Inputs, Outputs
+from drivers.budget import Periods, watchdog_s
 from drivers.exchanges import Exchanges, ask
+from drivers.job import Claim, Job, Kind, Standing
 from drivers.master import ExceptionReplyError, NoReplyError
 from drivers.module_setup import ModuleSetup
 from drivers.outputs import OutputBank, States
 from drivers.polled_device import PATIENCE_S, REST_S, PolledDevice
 from drivers.readings import Listener, RelayReport
-from drivers.requests import channel_states, read_channels
-from drivers.schedule import Claim, Kind
+from drivers.requests import Function, Request, channel_states, read_channels
 
-_VISIT_PERIOD_S = 1.0
-_VISIT_SLACK_S = 0.2
 # After these, a write that keeps failing takes its turn with the visits.
 _URGENT_TRIES = 2
 
 
-class RelayModule:
-    """Also serves a device that has only inputs, or only a `setup`."""
+def visit_requests(device: Device) -> list[Request]:
+    """Requests as long as those of an ordinary visit."""
+    outputs, inputs = device.profile.outputs, device.profile.inputs
+    reads = [read_channels(channels) for channels in (outputs, inputs) if channels]
+    return [*reads, Request.write(Function.WRITE_REGISTERS, 0, [0])] if outputs else reads
+
+
+class RelayModule(Job):
+    """Also serves a device that has only inputs.
+
+    Any frame feeds the watchdog. So on a line too slow for whole visits, their frames are spread out.
+    """
+
+    kind = Kind.RELAY
 
     def __init__(self, polled: PolledDevice, listener: Listener) -> None:
+        super().__init__(polled, monotonic())
         profile = polled.device.profile
-        self.polled = polled
+        self.frames = len(visit_requests(polled.device))
+        self.watchdog_s = watchdog_s(polled.device)
         self.wanted: States = {}
         self._listener = listener
         self._outputs, self._inputs = profile.outputs, profile.inputs
         self._bank = OutputBank(polled, profile.outputs)
         self._setup = ModuleSetup(polled)
-        watchdogs_s = [entry.value for entry in profile.setup if entry.watchdog and entry.value]
-        self._period_s = min([_VISIT_PERIOD_S, *(watchdog_s / 3 for watchdog_s in watchdogs_s)])
+        self._period_s, self._is_spread, self._has_time_to_spare = self.watchdog_s / 3, False, True
         self._visit: Exchanges[None] | None = None
-        self._due_s = monotonic()
+        self._began_s = self.due_s
+        self._is_checking = self._has_switched = False
         self._pending: States = {}
         self._tries = 0
         self._fallen: set[int] = set()
 
     @staticmethod
     def serves(device: Device) -> bool:
-        return bool(device.profile.outputs or device.profile.inputs or device.profile.setup)
+        return bool(device.profile.outputs or device.profile.inputs)
+
+    @property
+    def fed_until_s(self) -> float:
+        """The watchdog counts from the request, which came a frame before the reply."""
+        return self.polled.misses.replied_s - (self.frame_s or 0) + self.watchdog_s
+
+    def keep(self, periods: Periods) -> None:
+        self._period_s, self._is_spread = periods.relay * self.watchdog_s, periods.spread
+        self._has_time_to_spare = periods.relay < 2 / 3
 
     def start_afresh(self) -> None:
         self._doubt()
-        self._visit, self._due_s = None, min(self._due_s, monotonic())
+        self._visit, self.due_s = None, min(self.due_s, monotonic())
 
     def urgent_changes(self) -> States:
         """What must be the next frame: the drops if there are any, else the outputs to energise."""
@@ -61,7 +82,8 @@ class RelayModule:
             self._bank.write(self._target(), self._pending)
         if any(self._pending.values()):
             self._setup.check_soon()
-        self._visit, self._due_s = None, min(self._due_s, monotonic())
+        self._has_switched = True
+        self._visit, self.due_s = None, min(self.due_s, monotonic())
 
     def switch_off(self, channels: set[int]) -> set[int]:
         """One frame towards having these channels off, whatever is wanted. Returns those that are left."""
@@ -72,23 +94,38 @@ class RelayModule:
 
     def claim(self) -> Claim:
         misses = self.polled.misses
-        due_s = max(self._due_s, min(misses.retry_s, misses.last_s + self._period_s))
-        slack_s = _VISIT_SLACK_S if self._setup.is_settled else 0
-        return Claim(Kind.RELAY, due_s, slack_s, doubtful=not self.polled.is_answering, rescue=misses.are_few)
+        if not misses.count:
+            return Claim(self.due_s, Standing.ANSWERING if self.polled.is_answering else Standing.UNTRIED)
+        from_s = max(self.due_s, min(misses.retry_s, misses.last_s + self._period_s))
+        is_prompt = misses.is_first_of_a_pair or misses.may_be_a_mishap
+        return Claim(from_s, Standing.JUST_MISSED if is_prompt else Standing.SILENT)
 
     def step(self) -> None:
+        now_s = monotonic()
         if self.polled.misses.count:
             self._setup.check_soon()
         try:
             if self._visit is None:
-                self._visit = self._pay_visit()
+                self._visit, self._began_s, self._is_checking = self._pay_visit(), now_s, False
                 next(self._visit)
             next(self._visit)
         except StopIteration:
-            self._visit = None
+            self._visit, self._has_switched = None, False
+            since_s = now_s if self._is_spread else self._began_s
+            self.due_s = monotonic() + REST_S if self._changes() else since_s + self._period_s
         except NoReplyError:
-            self._visit, self._due_s = None, monotonic() + REST_S
+            self._visit, self.due_s = None, monotonic() + REST_S
             self.report_failure()
+        else:
+            if self._is_spread:
+                self.due_s = now_s if self._is_in_a_hurry else now_s + self._period_s
+
+    @property
+    def _is_in_a_hurry(self) -> bool:
+        """Whether a visit that is spread out should go on at once all the same."""
+        if self.polled.misses.count or not self._setup.is_settled:
+            return True
+        return self._has_time_to_spare and (self._is_checking or self._has_switched)
 
     def report_failure(self) -> None:
         """The module may be restarting. Once its watchdog may have fired, nothing is known of its relays."""
@@ -99,7 +136,7 @@ class RelayModule:
     def _doubt(self) -> None:
         self._setup.doubt()
         was_tried = self._bank.written or self.polled.misses.count
-        if was_tried and monotonic() - self.polled.replied_s > PATIENCE_S:
+        if was_tried and monotonic() - self.polled.misses.replied_s > PATIENCE_S:
             self._bank.forget(self.wanted)
 
     def _target(self) -> States:
@@ -114,28 +151,27 @@ class RelayModule:
 
     def _pay_visit(self) -> Exchanges[None]:
         """The relays are read before they are refreshed, or the refresh would hide a restart."""
-        began_s = monotonic()
         if self._changes():
             yield from self._write(set(self._changes()))
-        read_back = yield from self._read(self._outputs)
+        read_back = yield from self._bank.read()
         self._look_for_restart(read_back)
         if self._setup.is_due:
+            self._is_checking = True
             yield from self._setup.check()
-        yield from self._write(set(self.wanted))
-        if read_back and any(read_back[channel] != on for channel, on in self._target().items()):
-            read_back = yield from self._read(self._outputs)
+            self._is_checking = False
+        if self._differs(read_back) or not (self._is_spread and read_back):
+            yield from self._write(set(self.wanted))
+        if self._differs(read_back):
+            read_back = yield from self._bank.read()
         inputs = None
-        with suppress(NoReplyError):
-            inputs = yield from self._read(self._inputs)
-        self._due_s = monotonic() + REST_S if self._changes() else began_s + self._period_s
+        if self._inputs:
+            with suppress(NoReplyError):
+                if (data := (yield from ask(self.polled, read_channels(self._inputs)))) is not None:
+                    inputs = channel_states(self._inputs, data)
         self._report(monotonic(), read_back, inputs)
 
-    def _read(self, channels: Inputs | Outputs | None) -> Exchanges[tuple[bool, ...] | None]:
-        if channels is None or (data := (yield from ask(self.polled, read_channels(channels)))) is None:
-            return None
-        if channels is self._outputs:
-            self._bank.note_reading(data)
-        return channel_states(channels, data)
+    def _differs(self, read_back: tuple[bool, ...] | None) -> bool:
+        return read_back is not None and any(read_back[c] != on for c, on in self._target().items())
 
     def _write(self, channels: set[int]) -> Exchanges[None]:
         """Each frame is made up when its turn comes, so that it never carries what is no longer wanted."""
@@ -168,11 +204,10 @@ class RelayModule:
     def _report(
         self, at_s: float, read_back: tuple[bool, ...] | None, inputs: tuple[bool, ...] | None
     ) -> None:
-        if not (self._outputs or self._inputs):
-            return
         unused = read_back or (False,) * (self._outputs.count if self._outputs else 0)
         target = self._target()
         commanded = tuple(target.get(channel, on) for channel, on in enumerate(unused))
+        device, setup = self.polled.device.id, self._setup
         self._listener.on_relay(
-            RelayReport(self.polled.device.id, at_s, commanded, read_back, inputs, self._setup.holds)
+            RelayReport(device, at_s, commanded, read_back, inputs, setup.holds, setup.problem)
         )

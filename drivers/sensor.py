@@ -1,178 +1,252 @@
-"""A sensor's values, gathered into as few reads as it allows."""
+"""When a sensor's values are read and its settings compared. `fetch.py` knows how."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Sequence
 from time import monotonic
 
-from config.profile import Quantity, ValueMap
-from drivers.decoding import decode
+from drivers.budget import OTHER_PERIOD_S, Periods
+from drivers.exchanges import Exchanges
+from drivers.fetch import Fetch, plan
+from drivers.job import Claim, Job, Kind, Standing
 from drivers.master import ExceptionReplyError, NoReplyError
-from drivers.polled_device import Misses, PolledDevice
+from drivers.module_setup import ModuleSetup
+from drivers.polled_device import REST_S, Misses, PolledDevice
 from drivers.readings import Listener, Reading
-from drivers.requests import READ_TABLE, Request
-from drivers.schedule import Claim, Kind
+from drivers.relay import RelayModule
 
-Maps = Mapping[Quantity, ValueMap]
-
-# Reading this many unwanted registers takes as long as a frame of its own.
-_WIDEST_GAP = 10
-_LAST_REGISTER = 0xFFFF
-# Values other than pressure: about once a second, and within 5 s however busy the line is.
-_OTHER_PERIOD_S = 1.0
-_OTHER_SLACK_S = 2.5
-# With the longest back-off, a dead device is still tried every 10 s.
-_DEAD_SLACK_S = 1.0
-# After a missed reply, reads that it would fit are held back; a pressure never until it counts as lost.
+# After a missed reply, reads that it would fit are held back; a level never until it counts as lost.
 _HOLD_S = 2.0
-_OLDEST_HELD_PRESSURE_S = 2.3
+_OLDEST_HELD_LEVEL_S = 2.3
 # And after a good one, for as long as a gateway may take to repeat it.
 _REPEAT_S = 0.05
 
 
-def gather(maps: Maps) -> list[Maps]:
-    """The values that lie close together in one table."""
-    groups: list[dict[Quantity, ValueMap]] = []
-    table, end = "", 0
-    for quantity, where in sorted(maps.items(), key=lambda entry: (entry[1].table, entry[1].address)):
-        if where.table != table or where.address > end + _WIDEST_GAP:
-            groups.append({})
-            table, end = where.table, 0
-        groups[-1][quantity] = where
-        end = max(end, where.address + where.register_count)
-    return list(groups)
-
-
-def read_values(maps: Maps) -> Request:
-    """One read that covers them all."""
-    start = min(where.address for where in maps.values())
-    end = max(where.address + where.register_count for where in maps.values())
-    return Request(READ_TABLE[next(iter(maps.values())).table], start, end - start)
-
-
 class Sensor:
-    def __init__(self, polled: PolledDevice, scan_period_s: float, listener: Listener) -> None:
-        self.polled = polled
+    """What is read at one address: one device, or the channels of a module.
+
+    While a block is `under_way` between two of its requests, nothing else is asked there.
+    """
+
+    def __init__(self, channels: Sequence[PolledDevice], scan_period_s: float, listener: Listener) -> None:
         self.scan_period_s = scan_period_s
         self.listener = listener
-        self.blocks: list[Block] = []
+        self._channels = channels
+        self._checks = [
+            SettingsCheck(self, polled)
+            for polled in channels
+            if polled.device.setup and not RelayModule.serves(polled.device)
+        ]
         self.start_afresh()
 
+    @property
+    def jobs(self) -> list[Job]:
+        return [*self.blocks, *self._checks]
+
     def start_afresh(self) -> None:
-        """A reply does not say which registers it holds, so each read is given a length of its own."""
-        now_s = monotonic()
-        self.blocks, heads = [], set()
-        for maps in sorted(gather(self.polled.device.values), key=lambda maps: "pressure_mbar" not in maps):
-            request = read_values(maps)
-            while request.reply_head in heads and request.start + request.count <= _LAST_REGISTER:
-                request = replace(request, count=request.count + 1)
-            heads.add(request.reply_head)
-            self.blocks.append(Block(self, maps, request, now_s))
+        taken: set[bytes] = set()
+        self.under_way: Block | None = None
+        self.blocks = [
+            Block(self, each, fetch) for each in self._channels for fetch in plan(each.device, taken)
+        ]
+        self.doubt_settings()
+
+    def doubt_settings(self) -> None:
+        for check in self._checks:
+            check.start_afresh()
 
     def split(self, block: "Block") -> None:
         """Read a block's values one by one: the device refuses a register beside them, or one of them."""
-        singles = [{quantity: where} for quantity, where in block.maps.items()]
-        parts = [Block(self, maps, read_values(maps), monotonic()) for maps in singles]
+        block.is_split = True
+        parts = [Block(self, block.polled, fetch) for fetch in block.fetch.split()]
         self.blocks = [other for other in self.blocks if other is not block] + parts
 
 
-class Block:
-    """The values that one read gives. `interval_s` is the time between its last two replies."""
+class Block(Job):
+    """The values of one fetch. `interval_s` is the time between its last two readings.
 
-    def __init__(self, sensor: Sensor, maps: Maps, request: Request, due_s: float) -> None:
-        self.maps = maps
-        self.kind = Kind.PRESSURE if "pressure_mbar" in maps else Kind.OTHER
+    Its own `misses` are those of a device that was answering, as some meet a register they lack with silence.
+    """
+
+    def __init__(self, sensor: Sensor, polled: PolledDevice, fetch: Fetch) -> None:
+        super().__init__(polled, monotonic())
+        self.fetch = fetch
+        self.kind = Kind.LEVEL if fetch.gauges_level else Kind.OTHER
+        self.frames = len(fetch.requests)
         self.interval_s: float | None = None
-        self._sensor = sensor
-        self._polled = sensor.polled
-        self._request = request
-        self._has_gaps = self._request.count > sum(where.register_count for where in maps.values())
-        keeps_pace = self.kind is Kind.PRESSURE or not sensor.scan_period_s
-        self._period_s = sensor.scan_period_s if keeps_pace else _OTHER_PERIOD_S
-        self._slack_s = 0 if keeps_pace else _OTHER_SLACK_S
-        self._due_s = self._made_s = due_s
         self.misses = Misses()
-        self._replied_s = -math.inf
-        self._met_exception = False
+        self.is_split = False
+        self._sensor = sensor
+        self._heads = {request.reply_head for request in fetch.requests if not request.values}
+        keeps_pace = fetch.gauges_level or not sensor.scan_period_s
+        self._period_s = sensor.scan_period_s if keeps_pace else OTHER_PERIOD_S
+        self._made_s = self._began_s = self.due_s
+        self._replies: list[tuple[int, ...]] = []
+        self._missed_s = -math.inf
+        self._vain_tries = 0
+        self._met_exception = self._had_values = self._has_just_failed = False
+
+    def ask_if_urgent(self) -> bool:
+        """Whether that has changed."""
+        if self.kind is Kind.OTHER:
+            return False
+        before = self.kind
+        self.kind = Kind.URGENT if self._sensor.listener.urgent(self.polled.device.id) else Kind.LEVEL
+        return self.kind is not before
+
+    def keep(self, periods: Periods) -> None:
+        """Only urgent reads go by the budget's period. The rest take whatever time their lane can get."""
+        if self.kind is Kind.URGENT:
+            self._period_s = periods.urgent_s
+            self.due_s = min(self.due_s, self._began_s + self._period_s)
+        elif self.kind is Kind.LEVEL:
+            self._period_s = self._sensor.scan_period_s
 
     def claim(self) -> Claim:
-        """A read that waits for its device's sake keeps its deadline, so that the reads take turns."""
-        claim = self._own_claim()
-        due_s = max(claim.due_s, self._polled.misses.retry_s, self._held_until_s())
-        return claim._replace(due_s=due_s, slack_s=claim.slack_s - (due_s - claim.due_s))
+        sensor, of_device = self._sensor, self.polled.misses
+        from_s = self.due_s
+        if len(sensor.blocks) > 1 and sensor.under_way is not self:
+            from_s = math.inf if sensor.under_way else max(from_s, self._held_until_s())
+        if of_device.count:
+            is_worth_haste = self.kind is not Kind.OTHER and of_device.may_be_a_mishap
+            is_prompt = of_device.is_first_of_a_pair or is_worth_haste
+            standing = Standing.JUST_MISSED if is_prompt else Standing.SILENT
+            back_off_s = self.misses.back_off_s if self.misses.count > 1 else from_s
+            return Claim(max(from_s, of_device.retry_s, back_off_s), standing)
+        if self.misses.count:
+            standing = Standing.JUST_MISSED if self.misses.count == 1 else Standing.SILENT
+            return Claim(max(from_s, self.misses.back_off_s), standing)
+        if self._has_just_failed:
+            return Claim(from_s, Standing.JUST_MISSED)
+        return Claim(from_s, Standing.UNTRIED if self.misses.replied_s == -math.inf else Standing.ANSWERING)
 
     def step(self) -> None:
-        now_s = monotonic()
-        # A pressure that was held up keeps its beat; nothing that is behind catches up in a burst.
-        keeps_beat = self.kind is Kind.PRESSURE and self.interval_s and now_s < self._due_s + self._period_s
-        self._due_s = (self._due_s if keeps_beat else now_s) + self._period_s
+        if self._sensor.under_way is not self:
+            self._began_s, self._replies = monotonic(), []
+        self._sensor.under_way = None
+        was_missing, was_silent = self.polled.misses.count > 0, self.polled.is_silent
         try:
-            data = self._polled.ask(self._request)
+            self._replies.append(self.polled.ask(self.fetch.requests[len(self._replies)]))
         except NoReplyError:
-            self._miss()
+            self._miss(is_own=not was_missing)
+            return
         except ExceptionReplyError as error:
-            if (len(self.maps) > 1 or self._has_gaps) and (error.is_refusal or self._met_exception):
-                # The values themselves have not been tried yet, and their own reads come next.
-                self._sensor.split(self)
-            else:
-                self._note_reply(is_exception=True)
-                self.report_failure()
+            self._refused(error)
+            return
+        if was_silent:
+            self._sensor.doubt_settings()
+        if len(self._replies) < self.frames:
+            self._sensor.under_way = self
         else:
-            self._note_reply(is_exception=False)
-            self._sensor.listener.on_readings([self._reading(quantity, data) for quantity in self.maps])
+            self._deliver()
 
     def report_failure(self) -> None:
-        device, now_s = self._polled.device.id, monotonic()
-        self._sensor.listener.on_readings([Reading(device, quantity, now_s, None) for quantity in self.maps])
+        device, now_s = self.polled.device.id, monotonic()
+        self._report([Reading(device, quantity, now_s, None) for quantity in self.fetch.quantities])
 
-    def _own_claim(self) -> Claim:
-        due_s = max(self._due_s, self.misses.retry_s)
-        has_replied = self._replied_s > -math.inf
-        if not self.misses.count:
-            doubtful = not (has_replied and self._polled.is_answering)
-            return Claim(self.kind, due_s, self._slack_s if has_replied else 0, doubtful)
-        can_be_saved = self.kind is Kind.PRESSURE and has_replied and self.misses.are_recent
-        slack_s = 0 if can_be_saved else _DEAD_SLACK_S
-        return Claim(self.kind, due_s, slack_s, doubtful=True, rescue=can_be_saved and self.misses.are_few)
+    def _report(self, readings: list[Reading]) -> None:
+        for reading in readings:
+            self.polled.readings[reading.quantity] = reading
+        self._sensor.listener.on_readings(readings)
+
+    def _deliver(self) -> None:
+        decoded = self.fetch.decode(self._replies)
+        faults = sum(each.value is None for each in decoded)
+        self._note_reply(has_values=not faults)
+        self._met_exception = False
+        for _ in range(faults):
+            self.polled.count_error("no_value")
+        device, at_s = self.polled.device.id, self.misses.replied_s
+        self._report([Reading(device, d.quantity, at_s, d.value, d.registers, d.fault) for d in decoded])
+
+    def _refused(self, error: ExceptionReplyError) -> None:
+        if self.fetch.can_split and (error.is_refusal or self._met_exception):
+            # The values themselves have not been tried yet, and their own reads come next.
+            self._sensor.split(self)
+        else:
+            self._note_reply(has_values=False)
+            self._met_exception = True
+            self.report_failure()
+
+    def _note_reply(self, has_values: bool) -> None:
+        before_s = self.misses.replied_s
+        self.misses.note_reply()
+        self.interval_s = self.misses.replied_s - before_s if before_s > -math.inf else None
+        # A level that was held up keeps its beat; nothing that is behind catches up in a burst.
+        is_on_time = self.due_s <= self._began_s < self.due_s + self._period_s
+        keeps_beat = self.kind is Kind.LEVEL and self.interval_s and is_on_time
+        self.due_s = (self.due_s if keeps_beat else self._began_s) + self._period_s
+        # On a slow line one bad value would otherwise stand for a whole round.
+        self._has_just_failed, self._had_values = self._had_values and not has_values, has_values
+        if self._has_just_failed:
+            self.due_s = min(self.due_s, self.misses.replied_s + REST_S)
+
+    def _miss(self, is_own: bool) -> None:
+        self.due_s = self._missed_s = monotonic()
+        self.interval_s = None
+        self._vain_tries += 1
+        if is_own:
+            self.misses.add()
+        if self.fetch.has_gaps and self.misses.replied_s == -math.inf and self._vain_tries > 1:
+            self._sensor.split(self)
+        # One timeout speaks for every channel of a module that has stopped answering.
+        is_whole_device = self.polled.misses.count > 1 and self.misses.count < 2
+        for block in self._sensor.blocks if is_whole_device else [self]:
+            block.report_failure()
 
     def _held_until_s(self) -> float:
         """A late reply can come out of order through a gateway, and only waiting tells it from another's.
 
-        The read that missed waits too, or it could hold the others for ever; unless it is a pressure.
+        The read that missed waits too, or it could hold the others for ever; unless it is a level.
         """
-        head = self._request.reply_head
-        alike = [block for block in self._sensor.blocks if block._request.reply_head == head]
-        if len(alike) < 2:
+        alike = [block for block in self._sensor.blocks if block._heads & self._heads]
+        # Blocks that choose their channel first have the reply to that write between their reads.
+        if len(alike) < 2 or self.fetch.requests[0].values:
             return -math.inf
-        # The one that was read last rests twice as long, or a pressure would always go first.
-        rested_s = max(*(block._replied_s for block in alike), self._replied_s + _REPEAT_S) + _REPEAT_S
+        replied_s = self.misses.replied_s
+        # The one that was read last rests twice as long, or a level would always go first.
+        rested_s = max(*(block.misses.replied_s for block in alike), replied_s + _REPEAT_S) + _REPEAT_S
         if self.kind is Kind.OTHER:
-            return max(rested_s, max(block.misses.last_s for block in alike) + _HOLD_S)
-        missed_s = max(block.misses.last_s for block in alike if block is not self)
-        latest_s = max(self._replied_s, self._made_s) + _OLDEST_HELD_PRESSURE_S
+            return max(rested_s, max(block._missed_s for block in alike) + _HOLD_S)
+        missed_s = max(block._missed_s for block in alike if block is not self)
+        latest_s = max(replied_s, self._made_s) + _OLDEST_HELD_LEVEL_S
         return max(rested_s, min(missed_s + _HOLD_S, latest_s))
 
-    def _miss(self) -> None:
-        self.misses.add()
-        self.interval_s = None
-        if self.kind is Kind.PRESSURE:
-            self._due_s = monotonic()
-        # Some devices meet a register that they lack with silence.
-        if self._has_gaps and self._replied_s == -math.inf and self.misses.count > 1:
-            self._sensor.split(self)
-        self.report_failure()
 
-    def _note_reply(self, is_exception: bool) -> None:
-        self._met_exception = is_exception
-        now_s = monotonic()
-        self.interval_s = now_s - self._replied_s if self._replied_s > -math.inf else None
-        self._replied_s = now_s
-        self.misses.clear()
+class SettingsCheck(Job):
+    """Compares a sensor's settings with its profile now and then, while it answers."""
 
-    def _reading(self, quantity: Quantity, data: tuple[int, ...]) -> Reading:
-        where = self.maps[quantity]
-        registers = data[where.address - self._request.start :][: where.register_count]
-        value = decode(registers, where)
-        if value is None:
-            self._polled.count_error("no_value")
-        return Reading(self._polled.device.id, quantity, self._replied_s, value, registers)
+    kind = Kind.OTHER
+    frames = 0
+
+    def __init__(self, sensor: Sensor, polled: PolledDevice) -> None:
+        super().__init__(polled, monotonic())
+        self._sensor = sensor
+        self._setup = ModuleSetup(polled)
+        self._check: Exchanges[None] | None = None
+
+    def start_afresh(self) -> None:
+        self._setup.doubt()
+        self._check, self.due_s = None, monotonic()
+
+    def claim(self) -> Claim:
+        is_free = self.polled.is_answering and not self._sensor.under_way
+        standing = Standing.ANSWERING if self._setup.is_settled else Standing.UNTRIED
+        if not (self._check or self._setup.is_due):
+            self.due_s = monotonic() + OTHER_PERIOD_S
+        return Claim(self.due_s if is_free else math.inf, standing)
+
+    def step(self) -> None:
+        try:
+            if self._check is None:
+                self._check = self._setup.check()
+                next(self._check)
+            next(self._check)
+        except StopIteration:
+            self._check = None
+            self._sensor.listener.on_setup(self.polled.device.id, self._setup.problem)
+        except NoReplyError:
+            self._check, self.due_s = None, monotonic() + OTHER_PERIOD_S
+
+    def report_failure(self) -> None:
+        """The sensor's own readings tell of that."""
+        self._check = None

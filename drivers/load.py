@@ -1,0 +1,129 @@
+"""A line's load in words: estimated before it runs, and watched while it does."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from calc.message import Message, say
+from config.device import Device
+from config.line import LineSettings
+from drivers.budget import Demand, ModuleCost, share_out, watchdog_s
+from drivers.fetch import plan
+from drivers.relay import RelayModule, visit_requests
+from drivers.requests import Request
+
+# The makers' manuals seldom give a time to answer. These two bracket most of those that do.
+_QUICK_REPLY_S = 0.01
+_SLOW_REPLY_S = 0.04
+
+_RTU_OVERHEAD = 3
+_LONGEST_SCAN_PERIOD_S = 2.0
+# Periods that have stretched this far raise the alarm, and it stays until they are nearly met again.
+_RAISING_STRETCH = 1.2
+_CLEARING_STRETCH = 1.1
+_STEADY_S = 3.0
+_NEW_FIGURE = 1.25
+
+
+class Estimate(NamedTuple):
+    summary: Message
+    warning: Message | None
+
+
+def estimate(line: LineSettings, devices: Sequence[Device]) -> Estimate:
+    """From the lengths of the frames, for quick devices and for slow ones."""
+    quick, slow = (_demand(line, devices, reply_s) for reply_s in (_QUICK_REPLY_S, _SLOW_REPLY_S))
+    summary = say(
+        "Line {line}: an estimated load of {quick:.0f} % if its devices answer in {quick_ms:g} ms, "
+        "and {slow:.0f} % at {slow_ms:g} ms",
+        line=line.id,
+        quick=100 * quick.load,
+        quick_ms=1000 * _QUICK_REPLY_S,
+        slow=100 * slow.load,
+        slow_ms=1000 * _SLOW_REPLY_S,
+    )
+    if _stretch(quick) <= _RAISING_STRETCH:
+        return Estimate(summary, None)
+    warning = say(
+        "Line {line} will be overloaded even with quick devices: {reason}",
+        line=line.id,
+        reason=_reason(quick, _period_s(quick), ()),
+    )
+    return Estimate(summary, warning)
+
+
+class OverloadWatch:
+    """`reason` stands while the periods cannot be met.
+
+    The time that urgent tanks get is left out of the judgement, or a receipt could raise the alarm.
+    """
+
+    def __init__(self) -> None:
+        self.reason: Message | None = None
+        self._told_s = 0.0
+        self._agreed_s = -math.inf
+
+    def judge(self, now_s: float, demand: Demand | None, silent: Sequence[str]) -> bool:
+        """Whether `reason` has changed. There is no demand while the line's costs are unknown."""
+        period_s = 0.0
+        if demand:
+            demand = replace(demand, urgent_s=0.0)
+            if _stretch(demand) > (_CLEARING_STRETCH if self.reason else _RAISING_STRETCH):
+                period_s = _period_s(demand)
+        if period_s <= self._told_s * _NEW_FIGURE and self._told_s <= period_s * _NEW_FIGURE:
+            self._agreed_s = now_s
+        if now_s - self._agreed_s < _STEADY_S:
+            return False
+        self._told_s, self._agreed_s = period_s, now_s
+        self.reason = _reason(demand, period_s, silent) if demand and period_s else None
+        return True
+
+
+def _stretch(demand: Demand) -> float:
+    return share_out(demand).level_s / demand.expected_period_s
+
+
+def _period_s(demand: Demand) -> float:
+    periods = share_out(demand)
+    return periods.level_s if demand.levels_s else periods.other_s
+
+
+def _reason(demand: Demand, period_s: float, silent: Sequence[str]) -> Message:
+    cure = _cure(demand, period_s, silent)
+    if not demand.levels_s:
+        return say("its devices are read only every {real:.1f} s; {cure}", real=period_s, cure=cure)
+    return say(
+        "each tank is read every {real:.1f} s in place of {wanted:.1f} s; {cure}",
+        real=period_s,
+        wanted=demand.scan_period_s or demand.expected_period_s,
+        cure=cure,
+    )
+
+
+def _cure(demand: Demand, period_s: float, silent: Sequence[str]) -> Message:
+    if silent and _stretch(replace(demand, silent=0.0)) <= _CLEARING_STRETCH:
+        return say("mend or remove the devices that do not answer: {devices}", devices=", ".join(silent))
+    cure = say("raise the baud rate, shorten the devices' reply delay, or move some devices to another line")
+    for tenths in range(math.ceil(10 * period_s), round(10 * _LONGEST_SCAN_PERIOD_S) + 1):
+        if _stretch(replace(demand, scan_period_s=tenths / 10)) <= 1:
+            return say("{cure}; or accept scan_period_ms = {period}", cure=cure, period=100 * tenths)
+    return cure
+
+
+def _demand(line: LineSettings, devices: Sequence[Device], reply_s: float) -> Demand:
+    def cost_s(requests: Sequence[Request]) -> float:
+        characters = sum(len(r.pdu) + r.reply_size + 2 * _RTU_OVERHEAD for r in requests)
+        rest_s = line.gap_s + reply_s + max(line.gap_s, line.pause_ms / 1000)
+        return characters * line.character_s + len(requests) * rest_s
+
+    taken: defaultdict[int, set[bytes]] = defaultdict(set)
+    fetches = [fetch for device in devices for fetch in plan(device, taken[device.settings.address])]
+    visits = [(device, visit_requests(device)) for device in devices if RelayModule.serves(device)]
+    return Demand(
+        scan_period_s=line.scan_period_ms / 1000,
+        levels_s=sum(cost_s(fetch.requests) for fetch in fetches if fetch.gauges_level),
+        others_s=sum(cost_s(fetch.requests) for fetch in fetches if not fetch.gauges_level),
+        modules=[ModuleCost(cost_s(visit) / len(visit), len(visit), watchdog_s(d)) for d, visit in visits],
+    )

@@ -1,0 +1,85 @@
+"""How long to wait for a reply, as learnt from the line itself. The time is an argument."""
+
+import math
+from statistics import median
+from typing import NamedTuple
+
+# A device is waited for this much longer than it has lately taken, up to a limit that `timeout_ms` may pass.
+_ALLOWANCE = 1.5
+_LONGEST_ALLOWANCE_S = 1.0
+_FORGETTING = 0.9
+# How long a gateway waits for a silent device, with all else in its queue. Most leave the factory with 1 s.
+_USUAL_HOLD_S = 1.0
+_LONGEST_HOLD_S = 3.0
+
+
+class _Unanswered(NamedTuple):
+    """A request's reply could have come at `ready_s`. It was the last of `place` misses in a row."""
+
+    ready_s: float
+    place: int
+
+
+class ReplyTimes:
+    """`latency_s`, by address, is the time that a device has lately taken over that of the frames."""
+
+    def __init__(self, is_gateway: bool) -> None:
+        self.latency_s: dict[int, float] = {}
+        self.hold_s = _USUAL_HOLD_S if is_gateway else 0.0
+        self._unanswered: dict[int, _Unanswered] = {}
+        self._misses = 0
+        self._first_miss_s: float | None = None
+        self._free_s = -math.inf
+
+    def allowance_s(self, address: int) -> float:
+        """A device that has not been heard is taken to be like the others."""
+        latency_s = self.latency_s.get(address)
+        if latency_s is None:
+            latency_s = median(self.latency_s.values() or [0])
+        return min(_ALLOWANCE * latency_s, _LONGEST_ALLOWANCE_S)
+
+    def start_s(self, sent_s: float) -> float:
+        """When a request gets on the wire, if the gateway is still waiting for an earlier reply."""
+        return max(sent_s, self._free_s)
+
+    def note_miss(self, address: int, sent_s: float, wire_s: float) -> None:
+        start_s = self.start_s(sent_s)
+        if self._unanswered.get(address):
+            self.latency_s.pop(address, None)
+        if start_s == sent_s:
+            self._misses, self._first_miss_s = 0, sent_s
+        self._misses += 1
+        self._unanswered[address] = _Unanswered(start_s + wire_s, self._misses)
+        if self.hold_s:
+            self._free_s = start_s + wire_s + self.hold_s
+
+    def note_reply(self, address: int, ready_s: float, heard_s: float) -> None:
+        """To the request at hand, which could have been answered at `ready_s`."""
+        if self._free_s > ready_s:
+            self._note_hold(heard_s, self._misses)
+        else:
+            self._note_latency(address, heard_s - ready_s)
+        self._unanswered.pop(address, None)
+        self.note_idle()
+
+    def note_late(self, address: int, heard_s: float, from_gateway: bool) -> None:
+        """A reply to an earlier request, or the gateway's word that none came."""
+        if not (request := self._unanswered.pop(address, None)):
+            return
+        if held := request.place - 1 + from_gateway:
+            self._note_hold(heard_s, held)
+        else:
+            self._note_latency(address, heard_s - request.ready_s)
+            self._first_miss_s = None
+
+    def note_idle(self) -> None:
+        """Nothing is in the gateway's queue."""
+        self._free_s, self._first_miss_s = -math.inf, None
+
+    def _note_latency(self, address: int, latency_s: float) -> None:
+        self.latency_s[address] = max(latency_s, _FORGETTING * self.latency_s.get(address, 0))
+
+    def _note_hold(self, heard_s: float, requests: int) -> None:
+        if self.hold_s and self._first_miss_s is not None:
+            each_s = (heard_s - self._first_miss_s) / requests
+            self.hold_s, self._first_miss_s = min(max(each_s, _USUAL_HOLD_S), _LONGEST_HOLD_S), None
