@@ -80,6 +80,7 @@ class Periods:
     other_s: float
     relay: float
     spread: bool
+    relay_share: float
 
 
 def share_out(demand: Demand) -> Periods:
@@ -112,7 +113,7 @@ def _fit(demand: Demand, level_s: float) -> tuple[Periods, float]:
     levels = (demand.levels_s - demand.urgent_s) / level_s + demand.urgent_s / urgent_s
     silent = min(demand.silent, _MOST_FOR_SILENT_DEVICES * left)
     share = for_relays + levels + demand.others_s / other_s + silent
-    return Periods(level_s, urgent_s, other_s, relay, spread), share
+    return Periods(level_s, urgent_s, other_s, relay, spread, for_relays), share
 
 
 def _visits(modules: Sequence[ModuleCost], stretch: float) -> tuple[float, bool, float]:

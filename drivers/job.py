@@ -50,6 +50,10 @@ class Job(ABC):
         # One stall of the computer says little about the line, so the cost can only grow by steps.
         self.frame_s = known_s + _WEIGHT_OF_A_NEW_COST * (min(spent_s, 4 * known_s) - known_s)
 
+    def overdue_s(self, now_s: float) -> float:
+        """How long it has waited for the line, if that is longer than protection would wish; or else 0."""
+        return 0.0
+
     @abstractmethod
     def claim(self) -> Claim: ...
 

@@ -85,7 +85,7 @@ class Line:
         problem = self._connection.problem
         return LineStatus(
             lost=self._lost,
-            port_error=problem and str(problem),
+            port_error=str(problem) if problem else None,
             last_reply_s=self._last_reply_s,
             turned_s=self._turned_s,
             scan_time_s=None if self._lost else max(filter(None, intervals_s), default=None),
@@ -137,11 +137,12 @@ class Line:
         demand = None
         if not self._lost and (budget := self._schedule.budget(self._jobs, now_s)):
             demand, periods = budget
-            for job in (*self._modules, *blocks):
-                job.keep(periods)
+            for module in self._modules:
+                module.keep(periods)
+            for block in blocks:
+                block.keep(periods)
         self._load = demand.load if demand else None
-        silent = [polled.device.id for polled in self._polled_devices if polled.is_silent]
-        if self._overload.judge(now_s, demand, silent):
+        if self._overload.judge(now_s, demand, self._jobs):
             self._log.overload(self._overload.reason)
             self._listener.on_overload(self._id, self._overload.reason)
 

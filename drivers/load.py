@@ -11,6 +11,7 @@ from config.device import Device
 from config.line import LineSettings
 from drivers.budget import Demand, ModuleCost, share_out, watchdog_s
 from drivers.fetch import plan
+from drivers.job import Job
 from drivers.relay import RelayModule, visit_requests
 from drivers.requests import Request
 
@@ -24,7 +25,10 @@ _LONGEST_SCAN_PERIOD_S = 2.0
 _RAISING_STRETCH = 1.2
 _CLEARING_STRETCH = 1.1
 _STEADY_S = 3.0
-_NEW_FIGURE = 1.25
+_NEW_FIGURE = 1.15
+# A line that has been silent for longer is about to be called lost, and needs no second alarm.
+_ALIVE_S = 1.5
+_SPEED_UP = say("raise the baud rate, shorten the devices' reply delay, or move some devices to another line")
 
 
 class Estimate(NamedTuple):
@@ -55,9 +59,9 @@ def estimate(line: LineSettings, devices: Sequence[Device]) -> Estimate:
 
 
 class OverloadWatch:
-    """`reason` stands while the periods cannot be met.
+    """`reason` stands while the budget cannot meet the periods, or a device is in fact left waiting too long.
 
-    The time that urgent tanks get is left out of the judgement, or a receipt could raise the alarm.
+    The time that urgent tanks get is left out of the budget here, or a receipt could raise the alarm.
     """
 
     def __init__(self) -> None:
@@ -65,19 +69,31 @@ class OverloadWatch:
         self._told_s = 0.0
         self._agreed_s = -math.inf
 
-    def judge(self, now_s: float, demand: Demand | None, silent: Sequence[str]) -> bool:
-        """Whether `reason` has changed. There is no demand while the line's costs are unknown."""
-        period_s = 0.0
+    def judge(self, now_s: float, demand: Demand | None, jobs: Sequence[Job]) -> bool:
+        """Whether `reason` has changed. There is no demand while the line is lost, or not yet measured."""
+        period_s = overdue_s = 0.0
         if demand:
             demand = replace(demand, urgent_s=0.0)
             if _stretch(demand) > (_CLEARING_STRETCH if self.reason else _RAISING_STRETCH):
                 period_s = _period_s(demand)
-        if period_s <= self._told_s * _NEW_FIGURE and self._told_s <= period_s * _NEW_FIGURE:
+            if any(now_s - job.polled.misses.replied_s < _ALIVE_S for job in jobs):
+                overdue_s = max(job.overdue_s(now_s) for job in jobs)
+        figure_s = period_s or overdue_s
+        is_as_told = figure_s <= self._told_s * _NEW_FIGURE and self._told_s <= figure_s * _NEW_FIGURE
+        if is_as_told:
             self._agreed_s = now_s
-        if now_s - self._agreed_s < _STEADY_S:
+        if now_s - self._agreed_s < _STEADY_S and (self.reason or not overdue_s):
             return False
-        self._told_s, self._agreed_s = period_s, now_s
-        self.reason = _reason(demand, period_s, silent) if demand and period_s else None
+        self._told_s, self._agreed_s, self.reason = figure_s, now_s, None
+        silent = list(dict.fromkeys(job.polled.device.id for job in jobs if job.polled.misses.count))
+        if demand and period_s:
+            self.reason = _reason(demand, period_s, silent)
+        elif overdue_s:
+            self.reason = say(
+                "a device has waited {real:.1f} s for its turn; {cure}",
+                real=overdue_s,
+                cure=_mend(silent) if silent else _SPEED_UP,
+            )
         return True
 
 
@@ -104,12 +120,15 @@ def _reason(demand: Demand, period_s: float, silent: Sequence[str]) -> Message:
 
 def _cure(demand: Demand, period_s: float, silent: Sequence[str]) -> Message:
     if silent and _stretch(replace(demand, silent=0.0)) <= _CLEARING_STRETCH:
-        return say("mend or remove the devices that do not answer: {devices}", devices=", ".join(silent))
-    cure = say("raise the baud rate, shorten the devices' reply delay, or move some devices to another line")
+        return _mend(silent)
     for tenths in range(math.ceil(10 * period_s), round(10 * _LONGEST_SCAN_PERIOD_S) + 1):
         if _stretch(replace(demand, scan_period_s=tenths / 10)) <= 1:
-            return say("{cure}; or accept scan_period_ms = {period}", cure=cure, period=100 * tenths)
-    return cure
+            return say("{cure}; or accept scan_period_ms = {period}", cure=_SPEED_UP, period=100 * tenths)
+    return _SPEED_UP
+
+
+def _mend(silent: Sequence[str]) -> Message:
+    return say("mend or remove the devices that do not answer: {devices}", devices=", ".join(silent))
 
 
 def _demand(line: LineSettings, devices: Sequence[Device], reply_s: float) -> Demand:

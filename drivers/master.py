@@ -56,7 +56,7 @@ class _Debt(NamedTuple):
 class Master:
     """`mishaps` counts, by address, what spoiled no exchange: `noise` beside a reply, and `late` replies.
 
-    `timeout_s` is the least that a reply is waited for, and `pause_s` the least silence before a request.
+    `timeout_s` counts from when a reply usually comes, and `pause_s` is the least silence before a request.
     """
 
     def __init__(self, settings: LineSettings) -> None:
@@ -78,7 +78,7 @@ class Master:
     @property
     def miss_s(self) -> float:
         """About how long a request that is not answered holds the line."""
-        return max(self.timeout_s, self.times.hold_s)
+        return max(self.times.usual_s + self.timeout_s, self.times.hold_s)
 
     def hurry(self) -> None:
         """From any thread: the line is stopping, so wait only as long as a healthy device needs."""
@@ -144,8 +144,7 @@ class Master:
         # The wait is worked out anew in each slice: a late reply lengthens it, and stopping shortens it.
         while True:
             start_s = sent_s if self._is_stopping else self.times.start_s(sent_s)
-            wait_s = max(self.timeout_s, self.times.allowance_s(address))
-            left_s = min(start_s + wire_s + wait_s, until_s) - monotonic()
+            left_s = min(start_s + wire_s + self.times.usual_s + self.timeout_s, until_s) - monotonic()
             if chunk := self._read(min(left_s, _LISTENING_SLICE_S)):
                 received = (received + chunk)[-_KEPT_BYTES:]
                 frames, noise = self._framing.split(self._without_echo(received, sent, request))

@@ -43,7 +43,7 @@ class Misses:
 
     @property
     def may_be_a_mishap(self) -> bool:
-        """Whether a device that did answer has missed too few replies, or for too short a time, to be dead."""
+        """Whether a device that did answer has missed too few replies, or too briefly, to be dead."""
         is_few = self.count < _MISSES_OF_THE_SILENT and self.replied_s > -math.inf
         return is_few or self.last_s - self.replied_s < PATIENCE_S
 

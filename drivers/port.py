@@ -105,7 +105,7 @@ def _connect(settings: LineSettings, opened: ExitStack) -> socket.socket:
 
 
 def _open_serial(settings: LineSettings, opened: ExitStack) -> serial.Serial:
-    """With `rts`, the port's driver turns the line round if it can, as only it is in time for a quick reply."""
+    """With `rts`, the port's driver turns the line round if it can, as it is in time for any reply."""
     stream = _serial(serial.Serial, settings, opened)
     if settings.rts:
         sends_high = settings.rts == "high"

@@ -14,7 +14,7 @@ from drivers.polled_device import PATIENCE_S, REST_S, PolledDevice
 from drivers.readings import Listener, RelayReport
 from drivers.requests import Function, Request, channel_states, read_channels
 
-# After these, a write that keeps failing takes its turn with the visits.
+# After these, a write that keeps failing, or one to a module that keeps silent, goes with the visits.
 _URGENT_TRIES = 2
 
 
@@ -60,6 +60,10 @@ class RelayModule(Job):
         """The watchdog counts from the request, which came a frame before the reply."""
         return self.polled.misses.replied_s - (self.frame_s or 0) + self.watchdog_s
 
+    def overdue_s(self, now_s: float) -> float:
+        is_overdue = self.polled.is_answering and now_s > self.fed_until_s
+        return now_s - self.polled.misses.replied_s if is_overdue else 0.0
+
     def keep(self, periods: Periods) -> None:
         self._period_s, self._is_spread = periods.relay * self.watchdog_s, periods.spread
         self._has_time_to_spare = periods.relay < 2 / 3
@@ -73,7 +77,7 @@ class RelayModule(Job):
         changes = self._changes()
         if changes != self._pending:
             self._pending, self._tries = changes, 0
-        return changes if self._tries < _URGENT_TRIES else {}
+        return changes if max(self._tries, self.polled.misses.count) < _URGENT_TRIES else {}
 
     def switch(self) -> None:
         """Write the urgent changes, and have them read back soon."""
@@ -118,11 +122,11 @@ class RelayModule(Job):
             self.report_failure()
         else:
             if self._is_spread:
-                self.due_s = now_s if self._is_in_a_hurry else now_s + self._period_s
+                self.due_s = now_s if self.is_in_a_hurry else now_s + self._period_s
 
     @property
-    def _is_in_a_hurry(self) -> bool:
-        """Whether a visit that is spread out should go on at once all the same."""
+    def is_in_a_hurry(self) -> bool:
+        """Whether the visit has more to do than usual, so that it should not be spread out."""
         if self.polled.misses.count or not self._setup.is_settled:
             return True
         return self._has_time_to_spare and (self._is_checking or self._has_switched)

@@ -4,9 +4,7 @@ import math
 from statistics import median
 from typing import NamedTuple
 
-# A device is waited for this much longer than it has lately taken, up to a limit that `timeout_ms` may pass.
-_ALLOWANCE = 1.5
-_LONGEST_ALLOWANCE_S = 1.0
+_LONGEST_USUAL_S = 1.0
 _FORGETTING = 0.9
 # How long a gateway waits for a silent device, with all else in its queue. Most leave the factory with 1 s.
 _USUAL_HOLD_S = 1.0
@@ -21,22 +19,19 @@ class _Unanswered(NamedTuple):
 
 
 class ReplyTimes:
-    """`latency_s`, by address, is the time that a device has lately taken over that of the frames."""
+    """`latency_s`, by address, is the time that a device has lately taken over that of the frames.
+
+    `usual_s` is their median. A timeout counts from then, so a line that is slow as a whole needs no setting.
+    """
 
     def __init__(self, is_gateway: bool) -> None:
         self.latency_s: dict[int, float] = {}
+        self.usual_s = 0.0
         self.hold_s = _USUAL_HOLD_S if is_gateway else 0.0
         self._unanswered: dict[int, _Unanswered] = {}
         self._misses = 0
         self._first_miss_s: float | None = None
         self._free_s = -math.inf
-
-    def allowance_s(self, address: int) -> float:
-        """A device that has not been heard is taken to be like the others."""
-        latency_s = self.latency_s.get(address)
-        if latency_s is None:
-            latency_s = median(self.latency_s.values() or [0])
-        return min(_ALLOWANCE * latency_s, _LONGEST_ALLOWANCE_S)
 
     def start_s(self, sent_s: float) -> float:
         """When a request gets on the wire, if the gateway is still waiting for an earlier reply."""
@@ -44,8 +39,6 @@ class ReplyTimes:
 
     def note_miss(self, address: int, sent_s: float, wire_s: float) -> None:
         start_s = self.start_s(sent_s)
-        if self._unanswered.get(address):
-            self.latency_s.pop(address, None)
         if start_s == sent_s:
             self._misses, self._first_miss_s = 0, sent_s
         self._misses += 1
@@ -78,6 +71,7 @@ class ReplyTimes:
 
     def _note_latency(self, address: int, latency_s: float) -> None:
         self.latency_s[address] = max(latency_s, _FORGETTING * self.latency_s.get(address, 0))
+        self.usual_s = min(median(self.latency_s.values()), _LONGEST_USUAL_S)
 
     def _note_hold(self, heard_s: float, requests: int) -> None:
         if self.hold_s and self._first_miss_s is not None:

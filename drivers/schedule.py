@@ -28,9 +28,11 @@ class Lane(IntEnum):
 
 
 _LANES = {Kind.URGENT: Lane.URGENT, Kind.RELAY: Lane.RELAY, Kind.LEVEL: Lane.LEVEL, Kind.OTHER: Lane.OTHER}
-# `LEVEL` and `OTHER` weigh 1 together, split as the budget says.
-_WEIGHTS = {Lane.URGENT: 4.0, Lane.RELAY: 1.0, Lane.FIRST_READ: 1.0, Lane.SILENT: 1 / 6}
-_LEAST_WEIGHT = 0.05
+# `LEVEL` and `OTHER` weigh 1 together. The budget splits that, and weighs `RELAY` against them.
+_WEIGHTS = {Lane.URGENT: 4.0, Lane.FIRST_READ: 1.0, Lane.SILENT: 1 / 6}
+_LEAST_WEIGHTS = {Lane.RELAY: 0.4, Lane.LEVEL: 0.05, Lane.OTHER: 0.05}
+# Urgent reads go first as long as they are no further than this ahead of their share, in virtual seconds.
+_URGENT_CREDIT = 0.25
 
 Due = list[tuple[Job, Standing]]
 
@@ -47,7 +49,7 @@ class Schedule:
         self._scan_period_s = scan_period_s
         self._modules = modules
         self._is_gateway = is_gateway
-        self._weights = _WEIGHTS | {Lane.LEVEL: 0.5, Lane.OTHER: 0.5}
+        self._weights = _WEIGHTS | dict.fromkeys(_LEAST_WEIGHTS, 0.5)
         # In virtual time, which passes for a lane by the cost of its frames over its weight.
         self._finished = dict.fromkeys(Lane, 0.0)
         self._started = 0.0
@@ -82,8 +84,10 @@ class Schedule:
         )
         periods = share_out(demand)
         levels, others = rounds_s[Kind.LEVEL] / periods.level_s, demand.others_s / periods.other_s
-        for lane, share in ((Lane.LEVEL, levels), (Lane.OTHER, others)):
-            self._weights[lane] = max(share / (levels + others or 1), _LEAST_WEIGHT)
+        for lane, share in ((Lane.RELAY, periods.relay_share), (Lane.LEVEL, levels), (Lane.OTHER, others)):
+            self._weights[lane] = max(share / (levels + others or 1), _LEAST_WEIGHTS[lane])
+        if any(module.is_in_a_hurry for module in self._modules if module.polled.is_answering):
+            self._weights[Lane.RELAY] = max(self._weights[Lane.RELAY], 1.0)
         return demand, periods
 
     def choose(self, jobs: Sequence[Job], now_s: float, miss_s: float, is_lost: bool) -> Job | None:
@@ -94,9 +98,10 @@ class Schedule:
             return hungry
         if self._just_missed and self._is_gateway and (witness := _witness(jobs)):
             return witness
-        if now_s < self._caught_up_s and any(self._was_held_up(*entry) for entry in due):
-            due = [(job, standing) for job, standing in due if standing is Standing.ANSWERING]
+        if now_s < self._caught_up_s and any(_is_sure_and_vital(job, standing) and job.due_s <= self._missed_s for job, standing in due):
+            due = [entry for entry in due if _is_sure_and_vital(*entry)]
         if not due:
+            self._started = max(self._finished.values())
             return None
         job, lane = self._next_in_turn(due)
         if not job.polled.is_answering and (hungry := self._feed_first(now_s, miss_s)):
@@ -105,16 +110,17 @@ class Schedule:
         return job
 
     def is_any_hungry(self, now_s: float, miss_s: float) -> bool:
-        """Whether `choose` would feed a watchdog before anything else."""
-        return bool(self._hungry([m for m in self._modules if m.due_s <= now_s], now_s + miss_s))
+        """Whether a watchdog could end while a reply is waited for in vain."""
+        return bool(self._hungry(self._modules, now_s + miss_s))
 
     def account(self, job: Job, began_s: float, now_s: float) -> None:
         """After each request. A gateway that was still waiting for a silent device charges the next one."""
         lane, self._lane = self._lane, None
         spent_s, misses = now_s - began_s, job.polled.misses
         if lane:
-            self._started = max(self._started, self._finished[lane])
-            self._finished[lane] = self._started
+            self._finished[lane] = max(self._started, self._finished[lane])
+            if lane is not Lane.URGENT:
+                self._started = self._finished[lane]
         if misses.last_s >= began_s:
             self._just_missed, self._missed_lane = True, lane
             self._charge_miss(spent_s, now_s)
@@ -165,9 +171,6 @@ class Schedule:
         at_risk = [module for module in answering if module.fed_until_s <= latest_s and module in jobs]
         return min(at_risk, key=lambda module: module.fed_until_s, default=None)
 
-    def _was_held_up(self, job: Job, standing: Standing) -> bool:
-        return standing is Standing.ANSWERING and job.kind is not Kind.OTHER and job.due_s <= self._missed_s
-
     def _next_in_turn(self, due: Due) -> tuple[Job, Lane | None]:
         heads: dict[Lane, Job] = {}
         retries = []
@@ -176,9 +179,13 @@ class Schedule:
                 retries.append(job)
             elif (lane := _lane_of(job, standing)) not in heads or job.due_s < heads[lane].due_s:
                 heads[lane] = job
-        if retries and Lane.URGENT not in heads:
+        if Lane.URGENT in heads and self._finished[Lane.URGENT] <= self._started + _URGENT_CREDIT:
+            return heads[Lane.URGENT], Lane.URGENT
+        if retries:
             return min(retries, key=lambda job: (job.kind is Kind.OTHER, job.due_s)), None
         lane = min(heads, key=lambda lane: (max(self._finished[lane], self._started), lane))
+        if lane is Lane.URGENT:
+            self._started = max(self._started, self._finished[lane])
         return heads[lane], lane
 
     def _charge(self, lane: Lane | None, spent_s: float) -> None:
@@ -204,8 +211,12 @@ def _lane_of(job: Job, standing: Standing) -> Lane:
     return _LANES[job.kind]
 
 
+def _is_sure_and_vital(job: Job, standing: Standing) -> bool:
+    return standing is Standing.ANSWERING and job.kind is not Kind.OTHER
+
+
 def _witness(jobs: Sequence[Job]) -> Job | None:
     """Devices die in groups, as they share a fuse. The one that answered last is the least likely to have."""
-    alive = [job for job in jobs if job.kind is not Kind.OTHER and job.claim().standing is Standing.ANSWERING]
-    free = [job for job in alive if job.claim().from_s <= job.due_s]
+    claims = [(job, job.claim()) for job in jobs]
+    free = [job for job, claim in claims if _is_sure_and_vital(job, claim.standing) and claim.from_s <= job.due_s]
     return max(free, key=lambda job: (job.kind is Kind.RELAY, job.polled.misses.replied_s), default=None)

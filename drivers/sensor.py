@@ -10,7 +10,7 @@ from drivers.fetch import Fetch, plan
 from drivers.job import Claim, Job, Kind, Standing
 from drivers.master import ExceptionReplyError, NoReplyError
 from drivers.module_setup import ModuleSetup
-from drivers.polled_device import REST_S, Misses, PolledDevice
+from drivers.polled_device import PATIENCE_S, REST_S, Misses, PolledDevice
 from drivers.readings import Listener, Reading
 from drivers.relay import RelayModule
 
@@ -19,6 +19,7 @@ _HOLD_S = 2.0
 _OLDEST_HELD_LEVEL_S = 2.3
 # And after a good one, for as long as a gateway may take to repeat it.
 _REPEAT_S = 0.05
+_OLDEST_OTHER_S = 15.0
 
 
 class Sensor:
@@ -100,6 +101,11 @@ class Block(Job):
             self.due_s = min(self.due_s, self._began_s + self._period_s)
         elif self.kind is Kind.LEVEL:
             self._period_s = self._sensor.scan_period_s
+
+    def overdue_s(self, now_s: float) -> float:
+        waited_s = now_s - max(self.misses.replied_s, self._missed_s, self._made_s, self.polled.misses.last_s)
+        limit_s = _OLDEST_OTHER_S if self.kind is Kind.OTHER else PATIENCE_S
+        return waited_s if waited_s > limit_s and not (self.misses.count or self.polled.misses.count) else 0.0
 
     def claim(self) -> Claim:
         sensor, of_device = self._sensor, self.polled.misses

@@ -16,6 +16,8 @@ class Fault(StrEnum):
     CUT = "cut"  # the reply stops half-way
     EXCEPTION = "exception"  # code 4, device failure
     DEAD = "dead"  # hears nothing, says nothing
+    DOZE = "doze"  # sleeps after a while unasked, and does not answer the request that wakes it
+    NEEDS_PAUSE = "needs-pause"  # does not hear a request that follows another frame closely
     NAN = "nan"
     NO_VALUE = "no-value"  # the profile's `invalid` code
 

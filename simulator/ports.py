@@ -3,15 +3,19 @@
 import asyncio
 import os
 import socket
+import termios
 import tty
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from ipaddress import ip_address
 from pathlib import Path
+from typing import SupportsIndex
 
 from config.address import split_address
 from simulator.wire import Wire
 
 _TERMINALS = Path("/dev/pts")
+_SPEEDS = slice(4, 6)
 
 
 def can_link(path: Path) -> bool:
@@ -38,6 +42,18 @@ def is_free_loopback(host: str, port: int) -> bool:
     return False
 
 
+class _Receiver(asyncio.StreamReader):
+    """What is sent at another baud rate is lost, as on copper."""
+
+    def __init__(self, is_in_tune: Callable[[], bool]) -> None:
+        super().__init__()
+        self._is_in_tune = is_in_tune
+
+    def feed_data(self, data: Iterable[SupportsIndex]) -> None:
+        if self._is_in_tune():
+            super().feed_data(data)
+
+
 class Terminal:
     """Each plugging-in makes a new pseudo-terminal, as a USB adapter may come back under a new name."""
 
@@ -56,7 +72,7 @@ class Terminal:
         # Holding the master's end open too keeps the terminal alive while no master has it.
         our_end, self._masters_end = os.openpty()
         tty.setraw(self._masters_end)
-        reader = asyncio.StreamReader()
+        reader = _Receiver(self._set_speed())
         self._transport, _ = await asyncio.get_running_loop().connect_read_pipe(
             lambda: asyncio.StreamReaderProtocol(reader), os.fdopen(our_end, "rb", buffering=0)
         )
@@ -70,6 +86,17 @@ class Terminal:
 
         self._serving = asyncio.create_task(self._wire.serve(reader, send))
         self._link.symlink_to(os.ttyname(self._masters_end))
+
+    def _set_speed(self) -> Callable[[], bool]:
+        """Returns a test of whether the master has kept to it. An odd baud rate cannot be told."""
+        speed = getattr(termios, f"B{self._wire.baud}", None)
+        if speed is None:
+            return lambda: True
+        terminal = self._masters_end
+        settings = termios.tcgetattr(terminal)
+        settings[_SPEEDS] = speed, speed
+        termios.tcsetattr(terminal, termios.TCSANOW, settings)
+        return lambda: termios.tcgetattr(terminal)[_SPEEDS][-1] == speed
 
     async def unplug(self) -> None:
         if not self._serving:

@@ -11,6 +11,10 @@ from drivers.line import Line
 from tests.drivers.wire import FarEnd
 
 
+def shipped(profile):
+    return tomllib.loads(shipped_profiles()[profile].decode())
+
+
 class KeepingListener:
     """A listener that keeps all that it is told, and wants `outputs` of every module."""
 
@@ -18,6 +22,9 @@ class KeepingListener:
         self.outputs = outputs
         self.values = defaultdict(list)
         self.reports = []
+        self.urgent_devices = set()
+        self.overload = None
+        self.setups = {}
 
     def on_readings(self, readings):
         for reading in readings:
@@ -25,6 +32,15 @@ class KeepingListener:
 
     def on_relay(self, report):
         self.reports.append(report)
+
+    def on_setup(self, device, problem):
+        self.setups[device] = problem
+
+    def on_overload(self, line_id, reason):
+        self.overload = reason
+
+    def urgent(self, device):
+        return device in self.urgent_devices
 
     def on_turn(self, line_id, lost, last_reply_s):
         self.lost = lost
@@ -45,7 +61,7 @@ def start_line(far_end):
 
     def device(address, profile):
         if isinstance(profile, str):
-            profile = tomllib.loads(shipped_profiles()[profile].decode())
+            profile = shipped(profile)
         settings = DeviceSettings(id=f"d{address}", line="a", address=address, profile="any")
         return Device(settings, Profile.model_validate({"title": "Test"} | profile))
 
