@@ -1,9 +1,8 @@
 """A master for commissioning: it asks again, and finds out what a device that is hard to reach needs."""
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
-from time import sleep
+from time import monotonic, sleep
 
 from calc.message import Message, say
 from config.line import LineSettings
@@ -14,6 +13,8 @@ from drivers.requests import Request
 # Before the second try and the third: some devices wake slowly, and some doze again soon.
 _RESTS_S = (0.0, REST_S)
 _WAIT_FOR_A_LATE_REPLY_S = 0.5
+_SLICE_S = 0.02
+_LONGEST_TIMEOUT_MS = 2000
 _PAUSES_MS = (5, 10, 20, 40, 60, 100, 200)
 _PASSES_THAT_PROVE_A_PAUSE = 2
 # Some gateways answer nothing for their first seconds.
@@ -21,57 +22,54 @@ _WARM_UP_S = 5.0
 
 
 class Inquiry(Master):
-    """After the devices have been read through it, `findings` has the advice on each."""
+    """After the devices have been read through it, `finding` has the advice on each."""
 
     def __init__(self, settings: LineSettings) -> None:
         super().__init__(settings)
         self._settings = settings
         self._answered: dict[int, Request] = {}
         self._asked_again: set[int] = set()
-        self._first_s: float | None = None
+        self._warm_s = monotonic() + _WARM_UP_S if settings.is_gateway else -math.inf
 
     def exchange(self, address: int, request: Request) -> tuple[int, ...]:
         rests_s = iter(_RESTS_S)
-        self._first_s = self._first_s or monotonic()
         while True:
             try:
                 return self._ask(address, request)
             except NoReplyError:
-                is_cold = self._settings.is_gateway and self.heard_s < self._first_s > monotonic() - _WARM_UP_S
-                if (rest_s := REST_S if is_cold else next(rests_s, None)) is None:
-                    self._listen_on()
+                if self.heard_s == -math.inf and monotonic() < self._warm_s:
+                    continue
+                if (rest_s := next(rests_s, None)) is None:
+                    self._rest(_WAIT_FOR_A_LATE_REPLY_S)
                     raise
-                if not is_cold:
-                    self._asked_again.add(address)
-                sleep(rest_s)
+                self._asked_again.add(address)
+                self._rest(rest_s)
 
     def is_too_slow(self, address: int) -> bool:
         """Whether the service would give up on its reply."""
         return self.times.latency_s.get(address, 0) > self.times.usual_s + self.timeout_s
 
-    def findings(self, address: int) -> Iterator[Message]:
-        timeout_ms = self._settings.timeout_ms
+    def finding(self, address: int) -> Message | None:
         if (latency_s := self.times.latency_s.get(address, 0)) > self.timeout_s:
-            yield say(
-                "Its reply came after the timeout, in {latency:.0f} ms. Raise the line's timeout_ms, "
-                "now {timeout}, to {enough}.",
-                latency=1000 * latency_s,
-                timeout=timeout_ms,
-                enough=min(100 * math.ceil(15 * latency_s), 2000),
+            return say(
+                "The reply came after the timeout. Raise the line's timeout_ms, now {timeout}, to {enough}.",
+                timeout=self._settings.timeout_ms,
+                enough=min(100 * math.ceil(15 * latency_s), _LONGEST_TIMEOUT_MS),
             )
-        elif address not in self._answered:
-            return
-        elif pause_ms := self._needed_pause_ms(address):
-            yield say(
-                "It misses a request that follows another frame closely, and a pause helps: "
+        if address not in self._answered:
+            return None
+        if pause_ms := self._needed_pause_ms(address):
+            return say(
+                "A request that follows another frame closely is missed, and a pause helps: "
                 "set pause_ms = {pause} for this line.",
                 pause=pause_ms,
             )
-        elif address in self._asked_again:
-            yield say(
-                "It answered only when asked again. If it dozes, that is no harm, as the service asks twice; "
-                "otherwise check the wiring."
+        if address in self._asked_again:
+            return say(
+                "The first request got no reply. A device that dozes does that, and the service asks "
+                "it twice; otherwise check the wiring."
             )
+        return None
 
     def _ask(self, address: int, request: Request) -> tuple[int, ...]:
         data = super().exchange(address, request)
@@ -79,13 +77,14 @@ class Inquiry(Master):
             self._answered.setdefault(address, request)
         return data
 
-    def _listen_on(self) -> None:
-        for _ in range(round(_WAIT_FOR_A_LATE_REPLY_S / _SLICE_S)):
+    def _rest(self, rest_s: float) -> None:
+        """And note when a late reply comes."""
+        for _ in range(round(rest_s / _SLICE_S)):
             sleep(_SLICE_S)
             self.await_silence()
 
     def _needed_pause_ms(self, address: int) -> int | None:
-        """The least pause that helps, with one step to spare."""
+        """The least pause that helps, with a quarter to spare."""
         stated_ms = self._settings.pause_ms
         if self._keeps_up(address, stated_ms):
             return None

@@ -45,7 +45,7 @@ class RelayModule(Job):
         self._setup = ModuleSetup(polled)
         self._period_s, self._is_spread, self._has_time_to_spare = self.watchdog_s / 3, False, True
         self._visit: Exchanges[None] | None = None
-        self._began_s = self.due_s
+        self._began_s = self._afresh_s = self.due_s
         self._is_checking = self._has_switched = False
         self._pending: States = {}
         self._tries = 0
@@ -61,8 +61,9 @@ class RelayModule(Job):
         return self.polled.misses.replied_s - (self.frame_s or 0) + self.watchdog_s
 
     def overdue_s(self, now_s: float) -> float:
-        is_overdue = self.polled.is_answering and now_s > self.fed_until_s
-        return now_s - self.polled.misses.replied_s if is_overdue else 0.0
+        misses = self.polled.misses
+        waited_s = now_s - max(misses.replied_s, self._afresh_s)
+        return waited_s if waited_s > self.watchdog_s and self.polled.is_answering else 0.0
 
     def keep(self, periods: Periods) -> None:
         self._period_s, self._is_spread = periods.relay * self.watchdog_s, periods.spread
@@ -70,7 +71,8 @@ class RelayModule(Job):
 
     def start_afresh(self) -> None:
         self._doubt()
-        self._visit, self.due_s = None, min(self.due_s, monotonic())
+        self._afresh_s = monotonic()
+        self._visit, self.due_s = None, min(self.due_s, self._afresh_s)
 
     def urgent_changes(self) -> States:
         """What must be the next frame: the drops if there are any, else the outputs to energise."""

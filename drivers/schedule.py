@@ -98,8 +98,8 @@ class Schedule:
             return hungry
         if self._just_missed and self._is_gateway and (witness := _witness(jobs)):
             return witness
-        if now_s < self._caught_up_s and any(_is_sure_and_vital(job, standing) and job.due_s <= self._missed_s for job, standing in due):
-            due = [entry for entry in due if _is_sure_and_vital(*entry)]
+        if now_s < self._caught_up_s:
+            due = self._catching_up(due)
         if not due:
             self._started = max(self._finished.values())
             return None
@@ -171,6 +171,14 @@ class Schedule:
         at_risk = [module for module in answering if module.fed_until_s <= latest_s and module in jobs]
         return min(at_risk, key=lambda module: module.fed_until_s, default=None)
 
+    def _catching_up(self, due: Due) -> Due:
+        """Timeouts do not stack. Levels and relays catch up first, and behind a gateway, the rest too."""
+        sure: Due = [(job, standing) for job, standing in due if standing is Standing.ANSWERING]
+        held_up = [job for job, _ in sure if job.due_s <= self._missed_s]
+        if any(job.kind is not Kind.OTHER for job in held_up):
+            return [(job, standing) for job, standing in sure if job.kind is not Kind.OTHER]
+        return sure if held_up and self._is_gateway else due
+
     def _next_in_turn(self, due: Due) -> tuple[Job, Lane | None]:
         heads: dict[Lane, Job] = {}
         retries = []
@@ -211,12 +219,8 @@ def _lane_of(job: Job, standing: Standing) -> Lane:
     return _LANES[job.kind]
 
 
-def _is_sure_and_vital(job: Job, standing: Standing) -> bool:
-    return standing is Standing.ANSWERING and job.kind is not Kind.OTHER
-
-
 def _witness(jobs: Sequence[Job]) -> Job | None:
     """Devices die in groups, as they share a fuse. The one that answered last is the least likely to have."""
-    claims = [(job, job.claim()) for job in jobs]
-    free = [job for job, claim in claims if _is_sure_and_vital(job, claim.standing) and claim.from_s <= job.due_s]
+    vital = [job for job in jobs if job.kind is not Kind.OTHER]
+    free = [job for job in vital if job.claim() == (job.due_s, Standing.ANSWERING)]
     return max(free, key=lambda job: (job.kind is Kind.RELAY, job.polled.misses.replied_s), default=None)

@@ -37,7 +37,8 @@ class PaperLine(KeepingListener):
         super().__init__({0: False, 1: True})
         self.now_s, self.latency_s, self.dead = 1000.0, latency_s, set(dead)
         self.good_s, self.failed_s, self.asked_s = defaultdict(list), defaultdict(list), defaultdict(list)
-        self.was_lost, self.overloads = False, []
+        self.is_lost = self.was_lost = False
+        self.overloads = []
         self.dozing = {}
         self._jitter_s, self._hold_s, self._random = jitter_s, hold_s, Random(1)
         profiles = {f"r{number}": shipped("owen-mk110") for number in range(1, modules + 1)}
@@ -90,6 +91,7 @@ class PaperLine(KeepingListener):
         (self.failed_s if report.read_back is None else self.good_s)[report.device].append(self.now_s)
 
     def on_turn(self, line_id, lost, last_reply_s):
+        self.is_lost = lost
         self.was_lost |= lost
 
     def on_overload(self, line_id, reason):

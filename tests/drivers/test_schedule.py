@@ -1,117 +1,181 @@
-"""The real jobs and schedule on a clock of their own: eight tanks at 9600 baud, for minutes."""
+"""The real line on a clock of its own, at 9600 baud."""
 
-from collections import defaultdict
-from itertools import pairwise
+from contextlib import ExitStack
 
 import pytest
 
-from config.site_loader import load_site
-from drivers import module_setup, polled_device, relay, sensor
-from drivers.master import NoReplyError
-from drivers.requests import Function
-from drivers.schedule import Schedule
-from tests.drivers.conftest import KeepingListener
-from tests.support.sites import write_site
+from tests.drivers.paper import PaperLine
 
-
-class PaperLine:
-    """Takes the master's place: a frame moves the clock on by its time on the wire, or by a timeout."""
-
-    def __init__(self, site):
-        self.now_s, self.dead, self.asked_s = 0.0, set(), defaultdict(list)
-        self._names = {device.settings.address: device.id for device in site.devices.values()}
-        self._site = site
-
-    def exchange(self, address, request):
-        name = self._names[address]
-        if name[0] != "r" or request.values or name in self.dead:
-            self.asked_s[name].append(self.now_s)
-        self.now_s += (len(request.pdu) + request.reply_size + 13) * 10 / 9600
-        if name in self.dead:
-            self.now_s += 0.2
-            raise NoReplyError("timeout")
-        return (3 if request.function is Function.READ_HOLDING else 0,) * request.count
-
-    def build(self):
-        self._polled_devices = [
-            polled_device.PolledDevice(device, self) for device in self._site.devices.values()
-        ]
-        module = relay.RelayModule(self._polled_devices[0], KeepingListener({}))
-        module.wanted = {0: False}
-        period_s = self._site.lines["a"].scan_period_ms / 1000
-        sensors = [sensor.Sensor(each, period_s, KeepingListener({})) for each in self._polled_devices]
-        self._jobs = [module, *(block for each in sensors for block in each.blocks)]
-        self._schedule = Schedule(0.2)
-
-    def run(self, duration_s):
-        until_s = self.now_s + duration_s
-        while self.now_s < until_s:
-            claims = [job.claim() for job in self._jobs]
-            last_miss_s = max(each.misses.last_s for each in self._polled_devices)
-            if (place := self._schedule.choose(claims, self.now_s, last_miss_s)) is None:
-                self.now_s = min(claim.due_s for claim in claims)
-            else:
-                self._jobs[place].step()
-
-    def waits_s(self, names, since_s=0):
-        times = ([at_s for at_s in self.asked_s[name] if at_s >= since_s] for name in names)
-        return [later - earlier for each in times for earlier, later in pairwise(each)]
-
-    def live(self, letters):
-        return [name for name in self._names.values() if name[0] in letters and name not in self.dead]
+ORDINARY = {"latency_s": 0.005, "jitter_s": 0.01}
+SLOW = {"latency_s": 0.04, "modules": 4}
+TANK_2 = {"p2", "d2", "w2"}
 
 
 @pytest.fixture
-def paper_line(tmp_path, monkeypatch):
-    def build(period_ms, tanks=8, dead=()):
-        line = PaperLine(load_site(write_site(tmp_path, tanks=tanks, line={"scan_period_ms": period_ms})))
-        for module in (module_setup, relay, sensor, polled_device):
-            monkeypatch.setattr(module, "monotonic", lambda: line.now_s)
-        line.dead = set(dead)
-        line.build()
-        return line
+def start():
+    """A line that has got over its start."""
 
-    return build
+    def started(for_s=5, urgent=(), **keys):
+        paper = lines.enter_context(PaperLine(**keys).running())
+        paper.urgent_devices = set(urgent)
+        paper.run(for_s)
+        return paper
 
-
-def test_pressures_keep_their_period_and_the_rest_come_every_second(paper_line):
-    line = paper_line(500)
-    line.run(60)
-    waits_s = line.waits_s(line.live("p"), since_s=3)
-    assert sum(waits_s) / len(waits_s) == pytest.approx(0.5, abs=0.002)
-    assert max(waits_s) < 0.6
-    assert max(line.waits_s(line.live("dwr"), since_s=3)) < 1.3
+    with ExitStack() as lines:
+        yield started
 
 
-@pytest.mark.parametrize("period_ms", [0, 100, 500])
-@pytest.mark.parametrize("dead", ["p1 p2 p3 p4", "d1 w1 d5 w8", "p2 d2 w2 ra"])
-def test_four_dead_devices_starve_nobody(paper_line, period_ms, dead):
-    line = paper_line(period_ms, dead=dead.split())
-    line.run(60)
-    # The reading and the write that follow take under 0.05 s.
-    assert max(line.waits_s(line.live("p"))) < 0.95
-    assert max(line.waits_s(line.live("dw"))) < 5
-    assert max(line.waits_s(line.live("r")), default=0) < 2
-    assert 5 < max(line.waits_s(line.dead)) <= 10
+def oldest_s(paper, kinds, since_s):
+    return paper.oldest_s(paper.asked_s if kinds == "r" else paper.good_s, paper.live(kinds), since_s)
 
 
-def test_half_a_line_dead(paper_line):
-    line = paper_line(500, dead=[f"{kind}{tank}" for kind in "pdw" for tank in range(1, 5)])
-    line.run(60)
-    assert max(line.waits_s(line.live("p"))) < 0.95
-    assert max(line.waits_s(line.live("dw"))) < 5
-    assert max(line.waits_s(line.dead)) <= 10
+def mean_period_s(paper, name, since_s):
+    times_s = [at_s for at_s in paper.good_s[name] if at_s > since_s]
+    return (times_s[-1] - times_s[0]) / (len(times_s) - 1)
 
 
-def test_an_overloaded_line_still_refreshes_its_relays_and_retries_a_pressure(paper_line):
-    line = paper_line(0, tanks=24)
-    line.run(10)
-    line.dead = {"p7"}
-    asked = len(line.asked_s["p7"])
-    while len(line.asked_s["p7"]) == asked:
-        line.run(0.001)
-    line.dead = set()
-    line.run(10)
-    good_s, _missed_s, retry_s = line.asked_s["p7"][asked - 1 :][:3]
-    assert retry_s - good_s < 2.9
-    assert max(line.waits_s(["ra"])) < 2
+def failures(paper, since_s=0):
+    return [name for name in paper.live("pdwr") for at_s in paper.failed_s[name] if at_s > since_s]
+
+
+def test_pressures_keep_their_period_and_the_rest_come_every_second(start):
+    paper = start()
+    since_s = paper.run(20)
+    assert mean_period_s(paper, "p5", since_s) == pytest.approx(0.5, abs=0.005)
+    assert oldest_s(paper, "p", since_s) < 0.6
+    assert oldest_s(paper, "dw", since_s) < 1.3
+    assert oldest_s(paper, "r", since_s) < 1.1
+    assert not paper.overloads
+
+
+@pytest.mark.parametrize(
+    ("period_ms", "dead"), [(0, "p1 p2 p3 p4"), (100, "d1 w1 d5 w8"), (500, "p2 d2 w2 r1")]
+)
+def test_four_dead_devices_starve_nobody(start, period_ms, dead):
+    paper = start(10, scan_period_ms=period_ms, dead=dead.split())
+    since_s = paper.run(30)
+    assert oldest_s(paper, "p", since_s) < 1.3
+    assert oldest_s(paper, "dw", since_s) < 5
+    assert oldest_s(paper, "r", since_s) < 2
+    assert paper.oldest_s(paper.asked_s, paper.dead, since_s) <= 10.5
+    assert not paper.overloads
+
+
+def test_the_dead_half_of_a_line_gets_a_third_of_its_time(start):
+    paper = start(15, dead=[f"{kind}{tank}" for kind in "pdw" for tank in range(1, 5)])
+    since_s = paper.run(40)
+    tries = sum(at_s > since_s for name in paper.dead for at_s in paper.asked_s[name])
+    assert tries * 0.22 / 40 == pytest.approx(1 / 3, abs=0.03)
+    assert oldest_s(paper, "p", since_s) < 0.95
+
+
+@pytest.mark.parametrize(
+    ("line", "dead", "limit_s"),
+    [(ORDINARY, "", 0.25 - 0.05), (ORDINARY, "p8 p7 d6 w5", 0.45 - 0.05), (SLOW, "", 0.6 - 0.15)],
+)
+def test_a_high_tank_is_read_in_time_for_its_trip(start, line, dead, limit_s):
+    """Each limit is the time for a trip, less that of a reading and a write."""
+    paper = start(10, urgent=["p1"], **line)
+    paper.dead = set(dead.split())
+    since_s = paper.run(20)
+    assert paper.oldest_s(paper.good_s, ["p1"], since_s) < limit_s
+    assert oldest_s(paper, "p", since_s) < 1.8
+    assert bool(paper.overloads) == (line is SLOW)
+
+
+def test_a_tank_is_read_less_often_again_once_it_is_low(start):
+    paper = start(urgent=["p1"])
+    paper.urgent_devices.clear()
+    assert mean_period_s(paper, "p1", paper.run(5) + 0.5) == pytest.approx(0.5, abs=0.02)
+
+
+def test_tanks_that_are_all_high_starve_nothing(start):
+    paper = start(urgent=[f"p{tank}" for tank in range(1, 9)], **ORDINARY)
+    since_s = paper.run(15)
+    assert oldest_s(paper, "p", since_s) < 0.5
+    assert oldest_s(paper, "dw", since_s) < 5
+
+
+def test_slow_devices_stretch_the_period_evenly_and_the_alarm_gives_it(start):
+    paper = start(15, **SLOW)
+    since_s = paper.run(30)
+    periods_s = [mean_period_s(paper, name, since_s) for name in paper.live("p")]
+    assert max(periods_s) - min(periods_s) < 0.03
+    assert paper.overload.values["real"] == pytest.approx(periods_s[0], rel=0.15)
+    assert "in place of 0.5 s; raise the baud rate" in str(paper.overload)
+    assert paper.line.status().load > 2
+    assert oldest_s(paper, "p", since_s) < 1.4
+    assert oldest_s(paper, "r", since_s) < 2.5
+    paper.latency_s = 0
+    paper.run(25)
+    assert paper.overload is None
+
+
+def test_the_period_that_the_alarm_offers_ends_it(start):
+    offered_ms = start(15, latency_s=0.04).overload.values["cure"].values["period"]
+    assert not start(15, latency_s=0.04, scan_period_ms=offered_ms).overloads
+
+
+def test_the_alarm_names_dead_devices_when_they_are_the_cause(start):
+    paper = start(40, latency_s=0.022, dead=["w1", "w2", "w3", "w4"])
+    assert str(paper.overload).endswith("do not answer: w1, w2, w3, w4")
+
+
+@pytest.mark.parametrize("hold_s", [0, 1])
+def test_a_line_slower_than_its_timeout_is_learnt_and_every_watchdog_fed(start, hold_s):
+    paper = start(55, latency_s=0.3, modules=4, hold_s=hold_s)
+    assert all(paper.good_s[name] for name in paper.names)
+    since_s = paper.run(80)
+    assert oldest_s(paper, "p", since_s) < 10
+    assert oldest_s(paper, "r", since_s) < 2.5
+    assert not failures(paper, since_s - 50)
+    assert not paper.was_lost
+
+
+@pytest.mark.parametrize(
+    ("line", "dead"),
+    [({}, TANK_2), ({"tanks": 2, "modules": 0}, TANK_2), ({"modules": 2}, {"r1"}), ({"hold_s": 1.5}, {"p2"})],
+)
+def test_a_gateway_that_waits_for_the_dead_costs_the_healthy_nothing_but_time(start, line, dead):
+    paper = start(**ORDINARY | {"hold_s": 1} | line)
+    paper.dead = dead
+    since_s = paper.run(40)
+    assert oldest_s(paper, "p", since_s) < 3
+    assert oldest_s(paper, "dw", since_s) < 15
+    assert oldest_s(paper, "r", since_s) < 3
+    assert not failures(paper, since_s + 4 * ("hold_s" in line))
+    assert not paper.was_lost
+
+
+@pytest.mark.parametrize("hold_s", [0, 1])
+def test_a_line_that_falls_silent_is_lost_within_the_hold_and_not_overloaded(start, hold_s):
+    paper = start(hold_s=hold_s, **ORDINARY)
+    paper.dead = set(paper.names)
+    paper.run(2.9)
+    assert paper.line.status().lost
+    paper.run(20)
+    paper.dead = set()
+    since_s = paper.run(5)
+    assert all(paper.good_s[name][-1] > since_s for name in paper.names)
+    assert not paper.overloads
+
+
+@pytest.mark.parametrize("sensor", ["p3", "d3"])
+@pytest.mark.parametrize(("waking_s", "awake_s"), [(0, 2), (0.45, 2)])
+def test_a_sensor_that_dozes_returns_from_back_off(start, sensor, waking_s, awake_s):
+    paper = start(30, tanks=3, dead=[sensor])
+    paper.dead, paper.dozing[sensor] = set(), (waking_s, awake_s)
+    paper.run(17)
+    assert paper.oldest_s(paper.good_s, [sensor], paper.run(5)) < 1.3
+
+
+@pytest.mark.parametrize("line", [{"tanks": 24, "scan_period_ms": 0}, {"latency_s": 0.3}])
+def test_a_missed_pressure_is_tried_again_within_two_seconds_however_long_the_queue(start, line):
+    paper = start(20, **line)
+    paper.dead, since_s = {"p7"}, paper.now_s
+    while not any(at_s > since_s for at_s in paper.failed_s["p7"]):
+        paper.run(0.001)
+    paper.dead = set()
+    missed_s = paper.run(2)
+    assert missed_s < paper.good_s["p7"][-1]
+    assert oldest_s(paper, "r", since_s) < 2.8

@@ -7,7 +7,7 @@ from tests.support.rig import wait_for
 
 # 1000 mm of 840 kg/m³ at 20 °C, at 10 litres to the millimetre.
 TRUTH = {"level_mm": 1000, "density_kg_m3": 840, "temperature_c": 20, "water_level_mm": 0, "mass_t": 8.4}
-HARMLESS = (Fault.NOISE, Fault.ECHO)
+HARMLESS = (Fault.NOISE, Fault.ECHO, Fault.DOZE, Fault.NEEDS_PAUSE)
 # Every reply has the same length, so that a late one would fit any request.
 SCATTERED = """title = "Two values far apart"
 verified = true
@@ -33,7 +33,7 @@ def all_good(tanks):
     return all(tank["quality"] == "good" for tank in tanks.values())
 
 
-def test_noise_and_echo_do_no_harm_and_any_other_lasting_fault_stops_the_pump(make_rig):
+def test_a_habit_does_no_harm_and_any_other_lasting_fault_stops_the_pump(make_rig):
     faults = {str(tank): fault for tank, fault in enumerate(Fault, 1)}
     harmed = [tank for tank, fault in faults.items() if fault not in HARMLESS]
     rig = make_rig(tanks=len(faults), lines=len(faults))
