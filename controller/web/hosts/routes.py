@@ -6,7 +6,7 @@ from fastapi.responses import HTMLResponse, PlainTextResponse
 from calc.message import say
 from controller.conflict import ConflictError
 from controller.web.hosts.models import Links
-from controller.web.shell.dependencies import Operator, RunningService, Translate
+from controller.web.shell.dependencies import Engineer, RunningService, Translate
 from controller.web.shell.errors import refusals
 from controller.web.shell.pages import NavEntry, Page
 
@@ -21,7 +21,7 @@ async def host_links(service: RunningService, _: Translate) -> Links:
 
 
 @router.post("/api/v1/hosts/notify/test", status_code=202, responses=refusals(409))
-async def send_test_notification(user: Operator, service: RunningService, _: Translate) -> Links:
+async def send_test_notification(user: Engineer, service: RunningService, _: Translate) -> Links:
     """Queue a test message for every recipient. `GET /api/v1/hosts` then shows how each one fared."""
     if not service.hosts.notifier:
         raise ConflictError(say("There is nobody to notify; add [[hosts.notify]] to the site file"))
