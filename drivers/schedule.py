@@ -94,7 +94,8 @@ class Schedule:
         """The job to serve now; with none, `next_s` is when to ask again. A miss would cost `miss_s`."""
         self._lane = None
         due = self._due(jobs, now_s, is_lost)
-        if hungry := self._hungry([job for job, _ in due if job.kind is Kind.RELAY], now_s + miss_s):
+        visits = [job for job, standing in due if job.kind is Kind.RELAY and standing is Standing.ANSWERING]
+        if hungry := self._hungry(visits, now_s + miss_s):
             return hungry
         if self._just_missed and self._is_gateway and (witness := _witness(jobs)):
             return witness
@@ -111,7 +112,7 @@ class Schedule:
 
     def is_any_hungry(self, now_s: float, miss_s: float) -> bool:
         """Whether a watchdog could end while a reply is waited for in vain."""
-        return bool(self._hungry(self._modules, now_s + miss_s))
+        return bool(self._hungry([m for m in self._modules if m.polled.is_answering], now_s + miss_s))
 
     def account(self, job: Job, began_s: float, now_s: float) -> None:
         """After each request. A gateway that was still waiting for a silent device charges the next one."""
@@ -157,7 +158,10 @@ class Schedule:
     def _feed_first(self, now_s: float, miss_s: float) -> Job | None:
         """A module that could not wait out a likely miss. Each is fed once, or the try might never come."""
         self._feeding_since_s = min(self._feeding_since_s, now_s)
-        unfed = [module for module in self._modules if module.polled.misses.replied_s < self._feeding_since_s]
+        alive = [module for module in self._modules if module.polled.misses.count < 2]
+        unfed = [
+            module for module in alive if -math.inf < module.polled.misses.replied_s < self._feeding_since_s
+        ]
         if not (hungry := self._hungry(unfed, now_s + miss_s)):
             self._feeding_since_s = math.inf
         return hungry
@@ -168,8 +172,8 @@ class Schedule:
             return None
         answering = [module for module in self._modules if module.polled.is_answering]
         latest_s = free_s + sum(module.frame_s or 0 for module in answering) + _WATCHDOG_MARGIN_S
-        at_risk = [module for module in answering if module.fed_until_s <= latest_s and module in jobs]
-        return min(at_risk, key=lambda module: module.fed_until_s, default=None)
+        at_risk = [module for module in self._modules if module.fed_until_s <= latest_s and module in jobs]
+        return min(at_risk, key=lambda m: (m.polled.misses.count, m.fed_until_s), default=None)
 
     def _catching_up(self, due: Due) -> Due:
         """Timeouts do not stack. Levels and relays catch up first, and behind a gateway, the rest too."""

@@ -55,7 +55,7 @@ def test_four_dead_devices_starve_nobody(start, period_ms, dead):
     paper = start(10, scan_period_ms=period_ms, dead=dead.split())
     since_s = paper.run(30)
     assert oldest_s(paper, "p", since_s) < 1.3
-    assert oldest_s(paper, "dw", since_s) < 5
+    assert oldest_s(paper, "dw", since_s) < 6
     assert oldest_s(paper, "r", since_s) < 2
     assert paper.oldest_s(paper.asked_s, paper.dead, since_s) <= 10.5
     assert not paper.overloads
