@@ -34,6 +34,7 @@ COMMANDS = (
     "table",
     "calc",
     "losses",
+    "gather",
 )
 
 

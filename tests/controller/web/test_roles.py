@@ -15,6 +15,7 @@ OPERATOR_WRITES = {
     "POST /api/v1/operations/{id}/void",
     "POST /api/v1/inventories",
     "POST /api/v1/inventories/{id}/void",
+    "POST /api/v1/hosts/notify/test",
     "POST /api/v1/calculations",
     "POST /api/v1/calculations/cars",
 }
