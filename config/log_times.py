@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 from calc.message import say
 from config.tables.cells import Cell, SourceLine, refusal, spelled
+from config.tables.lists import Listing
 
 _CLOCK = (
     r"(?:[ T,_]+(?P<hour>\d\d?)[:.-](?P<minute>\d\d)(?:[:.-](?P<second>\d\d(?:[.,]\d+)?))?"
@@ -23,6 +24,15 @@ _MONTHS = (
 _MONTH_NUMBERS = {name: number for number, names in enumerate(_MONTHS, 1) for name in names.split()}
 _SPREADSHEET_EPOCH = datetime.fromisoformat("1899-12-30")
 _YEARS = range(1970, 2200)
+
+
+def time_cell(line: SourceLine, listing: Listing) -> Cell:
+    """From the columns whose keys are `time` and `date`. A date of its own is joined to the time of day."""
+    cells = {key: line.at(at) for at, key in listing.keys.items() if key in ("date", "time")}
+    if len(cells) == 1:
+        return next(iter(cells.values()))
+    date, time = spelled(cells["date"]).removesuffix(" 00:00:00"), spelled(cells["time"])
+    return f"{date} {time}" if re.match(r"\d\d?:", time) else cells["time"]
 
 
 def read_times(cells: Sequence[tuple[SourceLine, Cell]]) -> list[datetime]:

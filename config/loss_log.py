@@ -12,9 +12,9 @@ from calc.geometry.cylinder import Array
 from calc.losses.log import Log
 from calc.message import say
 from calc.table import CalibrationTable
-from config.log_times import read_times
+from config.log_times import read_times, time_cell
 from config.problems import Problem
-from config.tables.cells import MAX_TABLE_BYTES, Cell, SourceLine, about_file, problem, refusal, spelled
+from config.tables.cells import MAX_TABLE_BYTES, Cell, SourceLine, about_file, problem, refusal
 from config.tables.grid import in_doubt, parse_sheets
 from config.tables.lists import Listing, find_list
 from config.tables.numerals import Doubtful
@@ -36,6 +36,7 @@ _COLUMNS = {
     "metered_out_l": ("metered out|sales|sold|issued|отпуск|расход|отпущено|продажи", _VOLUME),
 }
 _FLOWS = ("metered_in_l", "metered_out_l")
+_NO_READINGS = say("no readings stand under this heading; add a row for each")
 _UNKNOWN = re.compile(r"#?(nan|n/?a|none|null|err(or)?|н/?д|нет( данных)?|\?)", re.IGNORECASE)
 
 
@@ -56,13 +57,15 @@ def read_log(path: Path, table: CalibrationTable) -> LogFile:
         sizes = _sizes(listing)
         lines = [line for line, _ in listing.entries()]
         if not lines:
-            raise refusal(listing.heading, say("no readings stand under this heading; add a row for each"))
-        times = read_times([(line, _time_cell(line, listing)) for line in lines])
+            raise refusal(listing.heading, _NO_READINGS)
+        times = read_times([(line, time_cell(line, listing)) for line in lines])
         columns = {"time_s": np.array([_seconds(time) for time in times])} | {
             key: np.array([_number(line, line.at(at), key in _FLOWS) for line in lines]) * sizes[at]
             for at, key in listing.keys.items()
-            if key not in ("time", "date")
+            if key not in ("time", "date") and any(line.at(at) != "" for line in lines)
         }
+        if "level_mm" not in columns:
+            raise refusal(listing.heading, _NO_READINGS)
         order = _in_order(lines, columns, warnings)
         lines, columns = [lines[row] for row in order], {key: cells[order] for key, cells in columns.items()}
         _check_flows(listing, lines, columns)
@@ -100,15 +103,6 @@ def _sizes(listing: Listing) -> dict[int, float]:
         )
         raise refusal(listing.heading, reason)
     return sizes
-
-
-def _time_cell(line: SourceLine, listing: Listing) -> Cell:
-    """A date in a column of its own is joined to the time of day."""
-    cells = {key: line.at(at) for at, key in listing.keys.items() if key in ("date", "time")}
-    if len(cells) == 1:
-        return next(iter(cells.values()))
-    date, time = spelled(cells["date"]).removesuffix(" 00:00:00"), spelled(cells["time"])
-    return f"{date} {time}" if re.match(r"\d\d?:", time) else cells["time"]
 
 
 def _seconds(time: datetime) -> float:

@@ -24,7 +24,9 @@ _SIGMAS = 5.0
 _TABLE_SLACK = 0.25
 _WARMING_C_H = 0.3
 _LEAST_QUIET_H = 3.0
-_TANKER_L = 400
+_LEAST_STEP_MM = 2.5
+_LEAST_CHANGES = 3
+_LEAST_LOAD_L, _LEAST_DELIVERY_L = 400, 1500
 _MAD_TO_SIGMA = 1.4826
 
 
@@ -134,7 +136,7 @@ def _moves(
     counts = np.bincount(block)
     firsts, lasts = rows[np.cumsum(counts) - counts], rows[np.cumsum(counts) - 1]
     joined = np.diff(np.cumsum(breaks)[firsts]) == 0
-    if not joined.any():
+    if joined.sum() < _LEAST_CHANGES:
         return []
     change_l, elapsed_h, sold_l = (
         np.diff(means(column[rows], block)) for column in (total_l, account.hours, np.cumsum(account.sold_l))
@@ -148,6 +150,7 @@ def _moves(
         change_l -= _calmest_rate(rates, float(np.median(spread_l / elapsed_h))) * elapsed_h
     warming_l = _WARMING_C_H * EXPANSION_PER_C * account.stock_l[firsts[1:]] * np.minimum(elapsed_h, 12)
     slack_l = _SIGMAS * spread_l + _TABLE_SLACK * np.abs(sold_l) + warming_l
+    slack_l = np.maximum(slack_l, _LEAST_STEP_MM * account.area_l_mm[firsts[1:]])
     moved = joined & (np.abs(change_l) > slack_l)
     edges = np.flatnonzero(np.diff(moved, prepend=False, append=False)).reshape(-1, 2)
     moves = []
@@ -166,12 +169,10 @@ def _calmest_rate(rates: Array, spread: float) -> float:
 
 def _is_restless(account: Account, steps: list[Step]) -> bool:
     """A depot that fills a few tankers a day is not: between them it really stands still."""
-    falls = [step for step in steps if step.change_l < 0]
     span_h = float(np.ptp(account.hours))
-    falling = sum(step.end_s - step.start_s for step in falls) / 3600 / span_h
-    if len(falls) <= max(2, span_h / 48):
-        return falling > 0.25
-    return falling > 0.35 or bool(np.quantile([-step.change_l for step in falls], 0.25) < _TANKER_L)
+    falling_h = sum(step.end_s - step.start_s for step in steps if step.change_l < 0) / 3600
+    small = sum(-_LEAST_LOAD_L < step.change_l < _LEAST_DELIVERY_L for step in steps)
+    return falling_h > 0.35 * span_h or small > max(2, span_h / 120)
 
 
 def _long_enough(hours: Array, piece: Indices, least_h: float) -> Mask:

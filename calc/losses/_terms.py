@@ -12,6 +12,7 @@ from calc.losses._stretches import Stretches
 
 TABLE_TERMS = 14
 TABLE = slice(1, 1 + TABLE_TERMS)
+DAILY = slice(TABLE.stop + 2, TABLE.stop + 6)
 
 _GRID_POINTS = 400
 _ANY_LOSS_L_H = 1e4

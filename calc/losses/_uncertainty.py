@@ -8,12 +8,15 @@ import numpy as np
 from calc.losses._account import EXPANSION_PER_C, Account
 from calc.losses._fit import Fit
 from calc.losses._stretches import Stretches
+from calc.losses._terms import DAILY
 
 # Assumed standard deviations of what looks exactly like a leak.
 _DRIFT_MM_H = 1 / 720
 _SEASON_C_H = 0.07 / 24
 _YEAR_C = 8.0
 _SMOOTH_WANDER = 2.5
+_WEATHER_IN_SWINGS = 3
+_SLOW_ERROR_MM, _SLOW_ERROR_H = 2, 4
 # A dead band that shows as repeated readings, and one that noise hides; each with the travel that halves it.
 _PLAIN_DEAD_BAND_MM = (2.5, 20)
 _HIDDEN_DEAD_BAND_MM = (1.0, 2)
@@ -30,27 +33,30 @@ _METERED_DOUBT_L_H = 5
 
 @dataclass(frozen=True)
 class Budget:
-    """Variances of the loss, in (l/h)², after `hours` of stretches that last up to `stretch_h`."""
+    """Variances of the loss, in (l/h)², after `hours` of stretches that last up to `stretch_h`.
+
+    `bounded` is from errors that do not grow with time, and `steady` from those that grow as a leak does.
+    """
 
     hours: float
     stretch_h: float
     white: float
     wander: float
     expected_wander: float
-    dead_band: float
+    bounded: float
     steady: float
     sales: float
 
     @property
     def uncertainty_l_h(self) -> float:
-        return math.sqrt(self.white + self.wander + self.dead_band + self.steady + self.sales)
+        return math.sqrt(self.white + self.wander + self.bounded + self.steady + self.sales)
 
     def more_hours(self, wanted_l_h: float) -> float | None:
         """How long the same tank must go on as it did to reach an uncertainty, if a year will do."""
         hours = np.geomspace(self.hours * 1.05, self.hours + _LONGEST_TEST_H, 400)
         share = self.hours / hours
         lever = min(self.hours, self.stretch_h) / np.minimum(hours, self.stretch_h)
-        shrinking = (self.white * lever**2 + self.expected_wander + self.dead_band * share) * share
+        shrinking = (self.white * lever**2 + self.expected_wander + self.bounded * share) * share
         enough = hours[shrinking + self.steady + self.sales <= wanted_l_h**2]
         return float(math.ceil(enough[0] - self.hours)) if len(enough) else None
 
@@ -66,7 +72,11 @@ def budget(account: Account, stretches: Stretches, fit: Fit, hours: float) -> Bu
     band_mm, through_mm = _PLAIN_DEAD_BAND_MM if stretches.sticky else _HIDDEN_DEAD_BAND_MM
     dead_band_l = band_mm * area * math.sqrt(count) / (1 + travel_mm / through_mm)
     warming_c_h = 0.0 if account.compensated else min(_SEASON_C_H, _YEAR_C / hours)
-    swelling_l_h = warming_c_h * EXPANSION_PER_C * float(account.stock_l[rows].mean())
+    stock_l = float(account.stock_l[rows].mean())
+    swelling_l_h = warming_c_h * EXPANSION_PER_C * stock_l
+    # A tank that feels the day feels the weather too, and a gauge's slow errors outlast a short test.
+    weather_l = _WEATHER_IN_SWINGS * float(np.linalg.norm(fit.coefficients[DAILY])) * stock_l
+    slow_l = _SLOW_ERROR_MM * area / (1 + hours / _SLOW_ERROR_H)
     # Warming is smooth, and so goes further in days than a wander that looks the same over hours.
     wander = (variance - fit.white_variance) * (
         _SMOOTH_WANDER if fit.wanders and not account.compensated else 1
@@ -78,7 +88,7 @@ def budget(account: Account, stretches: Stretches, fit: Fit, hours: float) -> Bu
         white=fit.white_variance,
         wander=wander,
         expected_wander=min(wander, _WANDER_MM2_H * area**2 / hours) if hours < _SHORT_H else wander,
-        dead_band=(dead_band_l / hours) ** 2,
+        bounded=(math.hypot(dead_band_l, weather_l, slow_l) / hours) ** 2,
         steady=(_DRIFT_MM_H * area) ** 2 + swelling_l_h**2,
         sales=loss_l_h**2 if _may_be_sales(account, stretches, fit, hours) else 0.0,
     )
