@@ -39,6 +39,7 @@ class ModuleSetup:
         self._broken_checks = self._vain_writes = 0
         self._wrong: Wrong = {}
         self._seen: set[int] = set()
+        self._refused: set[int] = set()
         self._pauses_s: dict[int, float] = {}
         self._absent_until_s: dict[int, float] = {}
 
@@ -51,8 +52,11 @@ class ModuleSetup:
             self._check_s = -math.inf
 
     def doubt(self) -> None:
+        """It may have been replaced, by one that has the registers which the last one refused."""
         self.is_settled = not self._entries
         self._check_s = -math.inf
+        while self._refused:
+            self._absent_until_s.pop(self._refused.pop())
 
     def check(self) -> Exchanges[None]:
         try:
@@ -98,6 +102,7 @@ class ModuleSetup:
                 wrong |= yield from self._compare_run(range(address, address + 1), optional)
         elif optional:
             self._seen.difference_update(run)
+            self._refused.update(run)
             self._note_absent(run)
         else:
             wrong[run.start] = None
