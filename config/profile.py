@@ -8,8 +8,6 @@ from pydantic import Field, model_validator
 from calc import simon
 from calc.message import RefusedError, say
 from config.document import Section, parse_toml, validate
-from config.registers import MBAR_PER_UNIT as MBAR_PER_UNIT
-from config.registers import PERCENT as PERCENT
 from config.registers import REGISTERS_IN_A_TABLE, Cell, Register, Shown, Words
 from config.registers import ValueMap as ValueMap
 from config.registers import WordOrder as WordOrder

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from calc.message import Message, RefusedError, say
 from config.device import Device
-from config.profile import Quantity
+from config.profile import MAX_REGISTERS, Quantity
 from config.registers import REGISTERS_IN_A_TABLE, Cell, ValueMap
 from drivers.decoding import measured, raw_value
 from drivers.requests import READ_TABLE, Function, Request, read_cell
@@ -149,7 +149,7 @@ def _unlike(taken: set[bytes], request: Request, fetch: Fetch) -> Request:
     if request.values:
         return request
     profile = fetch.device.profile
-    is_strict = "max_registers" in profile.model_fields_set
+    is_strict = profile.max_registers < MAX_REGISTERS
     step = max(where.register_count for where in fetch.maps.values()) if is_strict else 1
     most = min(request.count + _MOST_PADDING, profile.max_registers, REGISTERS_IN_A_TABLE - request.start)
     longer = (replace(request, count=count) for count in range(request.count, most + 1, step))

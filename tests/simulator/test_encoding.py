@@ -1,6 +1,6 @@
 import pytest
 
-from config.profile import ValueMap
+from config.registers import ValueMap
 from simulator import encoding
 
 
