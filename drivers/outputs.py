@@ -44,7 +44,8 @@ class OutputBank:
             return states
         if (data := (yield from ask(self._polled, read_channels(self._outputs)))) is None:
             return None
-        self.note_reading(data)
+        if self._is_mask:
+            self._mask = data[0]
         return states or channel_states(self._outputs, data)
 
     def _read_states(self) -> Exchanges[tuple[bool, ...] | None]:
@@ -61,10 +62,6 @@ class OutputBank:
         self._tells_states = data is not None
         self._ask_states_s = monotonic() + _ASK_STATES_AGAIN_S
         return None if data is None else tuple(map(bool, data))
-
-    def note_reading(self, data: tuple[int, ...]) -> None:
-        if self._is_mask:
-            self._mask = data[0]
 
     def forget(self, channels: Collection[int]) -> None:
         """After a silence in which the module may have fallen to its safe state, or been replaced."""

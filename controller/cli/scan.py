@@ -35,6 +35,10 @@ def scan(
     parity: Annotated[
         list[str] | None, typer.Option(metavar="N|E|O", help="A parity to try. May be repeated.")
     ] = None,
+    rts: Annotated[
+        str | None,
+        typer.Option(metavar="high|low", help="The level of RTS while sending, if the port needs it."),
+    ] = None,
     value: Annotated[
         list[str] | None,
         typer.Option(help="Find what a display shows, such as density_kg_m3=831.4. May be repeated."),
@@ -50,16 +54,17 @@ def scan(
     places = _numbers("--registers", registers, range(REGISTERS_IN_A_TABLE)) if registers else []
     _check_draft_options(sightings, output, registers)
     asked = _numbers("--addresses", addresses, ADDRESSES)
+    direction = _line(port, rts=rts).rts
     bauds = [_line(port, baud=rate).baud for rate in baud or ()]
     parities = [_line(port, parity=letter.upper()).parity for letter in parity or ()]
     try:
         with progress_bar() as watcher:
-            findings = find_devices(_line(port).port, asked, bauds, parities, watcher)
+            findings = find_devices(port, asked, bauds, parities, watcher, direction)
         is_cut_short = watcher.cancelled.is_set()
         _tell_findings(port, findings, briefly=as_json or bool(sightings) or is_cut_short)
         draft = _draft(port, findings, sightings, places) if sightings and not is_cut_short else None
     except PortError as error:
-        raise FailureError(say("{what}: {finding}", what=port, finding=error.args[0])) from error
+        raise FailureError(say("{what}: {finding}", what=port, finding=error.message)) from error
     if draft and output:
         output.write_text(draft, encoding="utf-8")
         tell(say("Wrote {path}; name it as the device's profile.", path=output), err=True)

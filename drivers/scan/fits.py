@@ -50,7 +50,8 @@ def fitting_profiles(line: LineSettings, address: int, watcher: Watcher | None =
                 break
             if fit := _sensor(name, profile, read) if profile.maps else _relays(name, profile, read):
                 fits.append(fit)
-    return fits
+    # A relay module is known only by having its registers, which counts for less than a sound reading.
+    return [fit for fit in fits if fit.values] or fits
 
 
 @cache
@@ -62,8 +63,12 @@ def _real_maps() -> dict[str, Profile]:
 def _relays(name: str, profile: Profile, read: Read) -> Fit | None:
     banks = [read_channels(bank) for bank in (profile.outputs, profile.inputs) if bank]
     settings = [Request(Function.READ_HOLDING, e.address, 1) for e in profile.setup if not e.optional]
-    is_all_there = all(read(request) is not None for request in (*banks, *settings))
-    return Fit(name, profile.title, None, {}) if is_all_there and read(_NOWHERE) is None else None
+    requests = (*banks, *settings)
+    if any(read(request) is None for request in requests) or read(_NOWHERE) is not None:
+        return None
+    # Many a sensor has no coils, and a stretch of registers that hold 0.
+    is_telling = any(r.function is not Function.READ_HOLDING or read(r) != (0,) for r in requests)
+    return Fit(name, profile.title, None, {}) if is_telling else None
 
 
 def _sensor(name: str, profile: Profile, read: Read) -> Fit | None:

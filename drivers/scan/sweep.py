@@ -29,6 +29,7 @@ from drivers.scan.caller import (
 from drivers.scan.progress import Watcher
 
 Parity = Literal["N", "E", "O"]
+Rts = Literal["high", "low"] | None
 
 ADDRESSES = range(1, 248)
 # Likeliest first, and the first two with every parity before the others.
@@ -57,6 +58,7 @@ class Found(NamedTuple):
     parity: Parity
     seems_shared: bool = False
     garbled: bool = False
+    rts: Rts = None
 
     @property
     def warning(self) -> Message | None:
@@ -66,7 +68,7 @@ class Found(NamedTuple):
         return say("Two devices seem to share this address: {sign}. Connect them one at a time.", sign=sign)
 
     def line(self, port: str) -> LineSettings:
-        return LineSettings(id="scan", port=port, baud=self.baud, parity=self.parity)
+        return LineSettings(id="scan", port=port, baud=self.baud, parity=self.parity, rts=self.rts)
 
 
 @dataclass
@@ -83,19 +85,20 @@ def find_devices(
     bauds: Sequence[int] = (),
     parities: Sequence[Parity] = (),
     watcher: Watcher | None = None,
+    rts: Rts = None,
 ) -> Findings:
     """At the usual rates and parities, unless some are given. Raises `PortError` and `RefusedError`."""
-    findings = _Sweep(_settings(port, bauds, parities), addresses, watcher or Watcher()).run()
+    findings = _Sweep(_settings(port, bauds, parities, rts), addresses, watcher or Watcher()).run()
     if is_pseudo_terminal(port) and set(parities) - {"N"}:
         findings.notes.append(say("A pseudo-terminal has no parity, so only N was tried."))
     return findings
 
 
-def _settings(port: str, bauds: Sequence[int], parities: Sequence[Parity]) -> list[LineSettings]:
+def _settings(port: str, bauds: Sequence[int], parities: Sequence[Parity], rts: Rts) -> list[LineSettings]:
     rates = list(dict.fromkeys(bauds or USUAL_BAUDS))
     wanted = ("N",) if is_pseudo_terminal(port) else parities or _PARITIES
     lines = [
-        LineSettings(id="scan", port=port, baud=baud, parity=parity)
+        LineSettings(id="scan", port=port, baud=baud, parity=parity, rts=rts)
         for group in (rates[:2], rates[2:])
         for parity in _PARITIES
         for baud in group
@@ -143,11 +146,11 @@ class _Sweep:
         return Findings(sorted(self._found.values()), self._notes)
 
     def _open(self, line: LineSettings) -> Caller | None:
-        """Not every port takes every setting."""
+        """A setting that the port refuses is passed over. A port that is absent or taken is an error."""
         try:
             return Caller(line)
-        except PortError:
-            if not (self._has_opened or self._passes):
+        except PortError as error:
+            if isinstance(error.__cause__, OSError) or not (self._has_opened or self._passes):
                 raise
             self._notes.append(say("The port cannot be set to {setting}.", setting=_named(line)))
             return None
@@ -233,7 +236,9 @@ class _Sweep:
         seems_shared = doubled + damaged > 1
         if has_answered or (seems_shared and address not in self._found):
             line = caller.line
-            self._found[address] = Found(address, line.baud, line.parity, seems_shared, not has_answered)
+            self._found[address] = Found(
+                address, line.baud, line.parity, seems_shared, not has_answered, line.rts
+            )
 
     def _goes_on(self, current: _Pass, addresses_left: int) -> bool:
         count = len(self._addresses) - len(self._found)

@@ -149,10 +149,11 @@ def test_a_missing_port_is_an_error(tmp_path):
     [
         (Slave(floats(2, 0.25) | floats(8, 21.5), functions=(3,)), ["keller-30"]),
         (Slave({3: 1, 11: 0} | floats(4, 0, 50, 15.8), functions=(3,)), ["korund-mrs"]),
-        (Slave(dict.fromkeys([0x10, 0x11, 0x12, 0x13, 0x30, 0x32, 0x33], 0), functions=(3,)), ["owen-mk110"]),
+        (Slave(dict.fromkeys([0x10, 0x11, 0x12, 0x13, 0x30, 0x32, 0x33], 1), functions=(3,)), ["owen-mk110"]),
+        (Slave(dict.fromkeys(range(100), 0), functions=(3,)), []),
         (lambda request: framed(f"01 {request[1]:02x} {2 * request[5]:02x}" + "0000" * request[5]), []),
     ],
-    ids=["keller", "korund", "owen", "zeros everywhere"],
+    ids=["keller", "korund", "owen", "some zeros", "zeros everywhere"],
 )
 def test_the_profiles_that_fit(far_end, device, profiles):
     assert [fit.profile for fit in fitting_profiles(plug(far_end, {1: device}), 1)] == profiles
