@@ -44,7 +44,7 @@ def protocol_form(protocol: Protocol, draft: Draft, annex: str, tables: Sequence
     return Document(
         say("PROTOCOL"),
         [caption(f"{annex}.1", say("General data")), general, *tables, Notes([note]), Signatures(signers)],
-        subtitle=say("of a tank's verification by {method}, ГОСТ 8.346-2000", method=draft.method),
+        subtitle=say("of the verification of a tank by {method}, ГОСТ 8.346-2000", method=draft.method),
         mark=MARK,
     )
 

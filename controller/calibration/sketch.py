@@ -15,8 +15,8 @@ from controller.calibration.forms import MARK
 from controller.i18n import Translator
 
 _WIDTH, _HEIGHT = 720, 400
-_ROOM_WIDTH, _ROOM_HEIGHT, _FLOOR = 640, 240, 310
-_NARROWEST_LABELLED = 44
+_ROOM_WIDTH, _ROOM_HEIGHT, _FLOOR = 640, 255, 310
+_NARROWEST_LABELLED = 56
 _NECK_WIDTH_MM = 500
 
 
@@ -32,7 +32,7 @@ class _Sheet:
         )
         self._front = _WIDTH / 2 + (tank.front_head.height_mm - overall_mm / 2) * self.scale
         frame = {"xmlns": "http://www.w3.org/2000/svg", "viewBox": f"0 0 {_WIDTH} {_HEIGHT}"}
-        self.root = Element("svg", frame | {"font-family": "sans-serif", "font-size": "14"})
+        self.root = Element("svg", frame | {"font-family": "sans-serif", "font-size": "17"})
         SubElement(self.root, "rect", width="100%", height="100%", fill="#fff")
 
     def x(self, along_mm: float) -> float:
@@ -69,7 +69,7 @@ def sketch_svg(protocol: Protocol, draft: Draft, _: Translator) -> str:
     else:
         _draw_known_sizes(sheet, protocol)
     _draw_levels(sheet, tank, protocol, draft, top_mm)
-    sheet.text(8, 18, " ".join(filter(None, (protocol.tank.type, protocol.tank.number)))[:40], "start")
+    sheet.text(8, 18, " № ".join(filter(None, (protocol.tank.type, protocol.tank.number)))[:40], "start")
     sheet.text(_WIDTH - 8, 18, MARK, "end")
     if tank.tilt:
         sheet.text(8, _HEIGHT - 8, say("The left end is lowered: η = {tilt:.4f}", tilt=tank.tilt), "start")
@@ -148,7 +148,7 @@ def _draw_levels(sheet: _Sheet, tank: Tank, protocol: Protocol, draft: Draft, to
         sheet.text(dip - 4, sheet.y(top_mm) - 8, _size("Hб", protocol.base_height_mm), "end")
     if protocol.dip_from_raised_end_mm:
         sheet.span(_dip_mm(tank), tank.length_mm, sheet.y(top_mm) - 8, "l₃")
-    for symbol, level_mm, shift in (("H", draft.table.top_mm, 16), ("Hм.п", draft.dead_level_mm, -5)):
+    for symbol, level_mm, shift in (("Hmax", draft.table.top_mm, 19), ("Hм.п", draft.dead_level_mm, -5)):
         if level_mm is not None:
             y = sheet.y(bottom_mm + level_mm)
             sheet.line(f"M{sheet.x(0)} {y}H{sheet.x(tank.length_mm)}", "2 3")

@@ -103,7 +103,6 @@ QUANTITIES = RESULTS | {
     "level_error_pct": Quantity(say("Level error δH, ±%"), 3),
     "level_term_pct": Quantity(say("Level term Kф·δH, ±%"), 3),
     "density_error_kg_m3": Quantity(say("Density error Δρ, ±kg/m³"), 2),
-    "lab_error_kg_m3": Quantity(say("Laboratory densitometer's error, ±kg/m³"), 2),
     "density_error_pct": Quantity(say("Density error δρ, ±%"), 3),
     "pressure_error_pct": Quantity(say("Pressure error δP, ±%"), 3),
     "temperature_error_c": Quantity(say("Temperature error ΔT, ±°C"), 2),

@@ -88,9 +88,15 @@ def _check_train(work: Working, job: RailGaugingJob) -> None:
         work.flag_outside(
             "density_error_kg_m3", job.density_error_kg_m3, 0, gost_8787.PORTABLE_ERROR_KG_M3, "4.1"
         )
-    # Table 1 leaves a hydrometer's limit to its own attested method.
-    if not job.hydrometer and any(each.lab_density_kg_m3 for each in (job, *job.cars)):
-        work.flag_outside("lab_error_kg_m3", job.density_error_kg_m3, 0, gost_8787.LAB_ERROR_KG_M3, "4.1")
+    in_lab = any(each.lab_density_kg_m3 for each in (job, *job.cars))
+    if in_lab and not job.hydrometer and job.density_error_kg_m3 > gost_8787.LAB_ERROR_KG_M3:
+        work.warn(
+            say(
+                "the density's error of {error:g} kg/m³ is over the 1 kg/m³ allowed to a laboratory "
+                "densitometer; only a hydrometer with an attested method may have it (ГОСТ Р 8.787, 4.1)",
+                error=job.density_error_kg_m3,
+            )
+        )
     types = {car.type for car in job.cars if car.type and not car.table and car.type not in job.tables}
     if len(types) > 1:
         work.warn(

@@ -110,14 +110,18 @@ function put(job, name, value) {
   parent[last] = value;
 }
 
+/** The text, with each key in it called by its field's label. */
+export function labelled(form, text) {
+  const labelOf = (key) => form.querySelector(`label:has(:is([data-key^="${key}"], [data-key$=".${key}"], [data-key*=".${key}["]))`)?.firstChild.textContent;
+  return text.replace(/\b[a-z]+(_[a-z0-9]+)+\b(?!\.\w)/g, (key) => (labelOf(key) ? quoted(labelOf(key)) : key));
+}
+
 /** A refusal names rows and keys as the form does, and a field that is refused is brought into sight. */
 export function explain(form, error) {
   const rows = new Map([...form.querySelectorAll(".row")].map((row) => [row.dataset.path, row.dataset.title]));
-  const labelOf = (key) => form.querySelector(`label:has(> :is([data-key^="${key}"], [data-key$=".${key}"]))`)?.firstChild.textContent;
-  const labelled = (text) => text.replace(/\b[a-z]+(_[a-z0-9]+)+\b(?!\.\w)/g, (key) => (labelOf(key) ? quoted(labelOf(key)) : key));
-  error.message = labelled(error.message);
+  error.message = labelled(form, error.message);
   for (const problem of error.problems ?? []) {
-    problem.message = labelled(problem.message);
+    problem.message = labelled(form, problem.message);
     form.querySelector(`[name="${CSS.escape(problem.where)}"]:enabled`)?.closest("details")?.setAttribute("open", "");
     if (rows.has(problem.where)) [problem.where, error.message] = [rows.get(problem.where), ""];
   }

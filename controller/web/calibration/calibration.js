@@ -1,7 +1,7 @@
 // The page that builds a table: a protocol typed in or uploaded, and the plan of a filling.
 
 import { contents, showChoice } from "../calculations/files.js";
-import { explain, jobOf, prepare, showWhileTrue } from "../calculations/form.js";
+import { explain, jobOf, labelled, prepare, showWhileTrue } from "../calculations/form.js";
 import { onSubmit } from "../shell/actions.js";
 import { api } from "../shell/api.js";
 import { DRAFTS, draftView } from "./draft.js";
@@ -17,11 +17,12 @@ onSubmit(form, async ({ protocol: uploaded, doses_file, ...values }, button) => 
   const protocol = uploaded
     ? (chosen.find(({ name }) => /\.toml$/i.test(name)) ?? uploaded).name
     : { ...jobOf(form, withLoneReadings(values)), doses_file: doses_file?.name };
+  const view = (draft) => draftView(uploaded ? draft : { ...draft, warnings: draft.warnings.map((text) => labelled(form, text)) });
   try {
-    await answerWith(draftView, async () => api("POST", DRAFTS, { protocol, files: await contents(chosen), save: button?.id === "save" }));
+    await answerWith(view, async () => api("POST", DRAFTS, { protocol, files: await contents(chosen), save: button?.id === "save" }));
   } catch (error) {
     for (const problem of error.problems ?? []) problem.where = firstBoxOf(problem.where);
-    explain(form, error);
+    if (!uploaded) explain(form, error);
     throw error;
   }
 });

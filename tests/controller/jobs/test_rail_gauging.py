@@ -112,7 +112,7 @@ def test_dips_at_opposite_points_are_averaged_to_a_millimetre():
         ([{}], {"table_error_pct": 0.6}, "0.6 is over 0.5 (ГОСТ Р 8.787-2012, 4.1)"),
         ([{}], {"level_error_mm": 6}, "6 is over 5"),
         ([{}], {"temperature_error_c": 0.6}, "0.6 is over 0.5 (ГОСТ Р 8.787-2012, 4.1)"),
-        ([{}], {"density_error_kg_m3": 1.1}, "1.1 is over 1 (ГОСТ Р 8.787-2012, 4.1)"),
+        ([{}], {"density_error_kg_m3": 1.1}, "1.1 kg/m³ is over the 1 kg/m³ allowed to a laboratory"),
         (
             [{"density_kg_m3": 935}],
             {"density_error_kg_m3": 2.1, "lab_density_kg_m3": None, "lab_temperature_c": None},
