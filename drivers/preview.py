@@ -67,7 +67,7 @@ def advice(line: LineSettings, address: int, kind: str) -> Message:
         parity=line.parity,
         stop_bits=line.stop_bits,
     )
-    if "://" in line.port:
+    if line.is_gateway:
         silence = say(
             "{advice} Check the gateway's mode too: tcp:// converts frames, rtu+tcp:// passes them on.",
             advice=silence,

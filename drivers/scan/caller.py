@@ -45,13 +45,9 @@ def is_pseudo_terminal(port: str) -> bool:
     return Path(port).resolve().parent == Path("/dev/pts")
 
 
-def character_s(line: LineSettings) -> float:
-    return 11 / line.baud
-
-
 def request_s(line: LineSettings) -> float:
     """A request's time on the wire, with the gap of 3.5 characters that ends it."""
-    return 0 if is_pseudo_terminal(line.port) else (_REQUEST_SIZE + 3.5) * character_s(line)
+    return 0 if is_pseudo_terminal(line.port) else _REQUEST_SIZE * line.character_s + line.gap_s
 
 
 def patience_s(line: LineSettings) -> float:
@@ -66,7 +62,7 @@ class Caller:
         self._is_rtu = not line.port.startswith("tcp://")
         self._framing: Framing = RtuFraming() if self._is_rtu else TcpFraming()
         self._request_s = request_s(line)
-        self._gap_s = max(3.5 * character_s(line), 0.002)
+        self._gap_s = line.gap_s
         self._sent: deque[bytes] = deque(maxlen=4)
         self._port = Port(line)
 
@@ -83,7 +79,7 @@ class Caller:
         """A frame that has begun is heard to its end."""
         received, heard, is_answered = b"", Heard([], 0), False
         until_s = monotonic() + wait_s
-        give_up_s = until_s + linger_s + _LONGEST_FRAME * character_s(self.line)
+        give_up_s = until_s + linger_s + _LONGEST_FRAME * self.line.character_s
         while (chunk := self._port.read(until_s - monotonic())) and monotonic() < give_up_s:
             received = (received + chunk)[-4 * _LONGEST_FRAME :]
             heard = self._sort(received)
@@ -129,12 +125,12 @@ class Reader:
         self._pause_s, began_s = 0, monotonic()
         if not self._reply(greeting):
             self._pause_s = _PAUSE_FOR_THE_SLOW_S
-        elif "://" not in self._caller.line.port:
+        elif not self._caller.line.is_gateway:
             self._wait_s = max(3 * (monotonic() - began_s), _LEAST_WAIT_S)
 
     def _reply(self, request: Request) -> bytes | None:
         """A damaged one is asked for again."""
-        reply_s = request.reply_size * character_s(self._caller.line)
+        reply_s = request.reply_size * self._caller.line.character_s
         for _ in range(2):
             sleep(self._pause_s)
             heard = self._caller.call(self._address, request, self._wait_s + reply_s)

@@ -104,7 +104,7 @@ def _settings(port: str, bauds: Sequence[int], parities: Sequence[Parity], rts: 
         for baud in group
         if parity in wanted
     ]
-    return lines[:1] if "://" in port else lines
+    return lines[:1] if lines[0].is_gateway else lines
 
 
 class _Pass(NamedTuple):
@@ -177,7 +177,7 @@ class _Sweep:
             self._examine(caller, address, has_answered=address in answered)
 
     def _check_port(self, caller: Caller) -> None:
-        if "://" in caller.line.port:
+        if caller.line.is_gateway:
             self._notes.append(say("A gateway keeps its own baud rate and parity; look them up in it."))
         heard = caller.listen(_LISTENING_S)
         if len(heard.frames) > 1 or heard.noise >= _BYTES_OF_TRAFFIC:
