@@ -16,7 +16,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _RUSSIAN_LETTER = re.compile("[А-я]")
+_RUSSIAN_WORD = re.compile(r"(?<![A-Za-z])(?:[А-я]{2,}|[лм])(?![A-Za-z])")
 _CP866_RULE = re.compile("─{3}|═{3}".encode("cp866"))
+# Accents, fractions and the cube of m³, which stand among Latin letters and digits as Russian letters do not.
+_WESTERN = re.compile(r"(?<![cm])m[²³]|dm³|ft³|[A-Za-z][ßàáâäçèéêíñóôöúüÄÖÜ]|[ÄÖÜÉé][a-z]|\d ?[¼½¾]|\d\xa0\d")
 _SAMPLE_BYTES = 65536
 
 
@@ -41,7 +44,7 @@ def read_bytes(path: Path, limit_bytes: int) -> bytes:
 
 
 def decode(data: bytes, name: str) -> str:
-    r"""Text with `\n` line ends, from UTF-8, UTF-16, cp1251 or cp866.
+    r"""Text with `\n` line ends, from UTF-8, UTF-16, cp1251, cp866 or cp1252.
 
     >>> decode("Объём\r\n".encode("cp866"), "table.csv")
     'Объём\n'
@@ -71,15 +74,19 @@ def _encoding(data: bytes) -> str:
 
 
 def _encoding_with_bad_bytes(sample: bytes) -> str:
-    """UTF-8 still, if it is that but for a stray byte; else the code page in which more of it is Russian."""
+    """UTF-8 still, if it is that but for a stray byte; else the code page in which it has words."""
     as_utf8 = sample.decode("utf-8", "replace")
     if len(_RUSSIAN_LETTER.findall(as_utf8)) > as_utf8.count("\ufffd"):
         return "utf-8"
     # The rules and corners of a cp866 printout are letters in cp1251.
     words = b" ".join(line for line in sample.splitlines() if not _CP866_RULE.search(line))
-    return max(
-        ("cp1251", "cp866"), key=lambda page: len(_RUSSIAN_LETTER.findall(words.decode(page, "replace")))
-    )
+    western = _WESTERN.findall(words.decode("cp1252", "replace"))
+    # A no-break space between thousands is a letter in cp866.
+    words = re.sub(rb"(?<=\d)\xa0(?=\d)", b" ", words)
+    texts = {page: words.decode(page, "replace") for page in ("cp1251", "cp866")}
+    if western and not _CP866_RULE.search(sample) and not any(map(_RUSSIAN_WORD.search, texts.values())):
+        return "cp1252"
+    return max(texts, key=lambda page: len(_RUSSIAN_LETTER.findall(texts[page])))
 
 
 def _refusal(name: str, reason: Message) -> BadInputError:

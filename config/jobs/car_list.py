@@ -1,19 +1,23 @@
 """A train's cars from a spreadsheet or a text file, headed in English or in Russian."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
+from statistics import median
 from typing import NamedTuple
 
 from calc.message import Message, say
 from config.jobs.rail import MAX_CARS
 from config.problems import Problem
-from config.tables.cells import Cell, SourceLine, about_file, problem, refusal, spelled
+from config.tables.cells import Cell, SourceLine, about_file, is_wordy, problem, refusal, spelled
 from config.tables.grid import in_doubt, parse_sheets
-from config.tables.lists import Listing, find_list
-from config.tables.numerals import Doubtful
+from config.tables.lists import Listing, find_list, is_total, sums_up
+from config.tables.numerals import Doubtful, read_cell
 from config.tables.units import words_of
 
 Value = float | str | bool
+Entry = tuple[SourceLine, dict[int, Cell]]
 
 # A unit's spellings, and its size in the unit of the key. The empty spelling is a heading with no unit.
 _TEXT: dict[str, float] = {"": 1}
@@ -65,6 +69,10 @@ class _Column(NamedTuple):
     key: str
     size: float
 
+    @property
+    def is_measured(self) -> bool:
+        return _COLUMNS[self.key][1] is not _TEXT
+
 
 def parse_car_list(data: bytes, name: str, keys: set[str]) -> CarList:
     r"""The rows under the first line that names two or more of these keys. Any other column is warned of.
@@ -99,7 +107,8 @@ def _column(heading: str) -> _Column | None:
 def _read(listing: Listing) -> CarList:
     found = CarList([], [], [])
     columns = _columns(listing, found.warnings)
-    for line, cells in listing.entries():
+    entries = list(islice(listing.entries(with_totals=True), 2 * MAX_CARS))
+    for line, cells in _cars_among(entries, listing, columns, found.warnings):
         found.cars.append({columns[at].key: _value(line, cell, columns[at]) for at, cell in cells.items()})
         found.places.append(line.place)
         if len(found.cars) > MAX_CARS:
@@ -107,6 +116,65 @@ def _read(listing: Listing) -> CarList:
     if not found.cars:
         raise refusal(listing.heading, say("no cars stand under this heading; add a row for each"))
     return found
+
+
+def _cars_among(
+    entries: list[Entry], listing: Listing, columns: dict[int, _Column], warnings: list[Problem]
+) -> Iterator[Entry]:
+    """A row proves that it is a car by a number like the others', or else by its place in their count."""
+    numbered = _with_car_numbers(entries, next((at for at, c in columns.items() if c.key == "number"), -1))
+    rows = [(line, cells, proven) for (line, cells), proven in zip(entries, numbered, strict=True)]
+    rows = [(line, cells, proven) for line, cells, proven in rows if proven or not is_total(line)]
+    counted = _counted([line for line, _, _ in rows], listing.heading)
+    measured = [{at: cell for at, cell in cells.items() if columns[at].is_measured} for _, cells, _ in rows]
+    last_known = max((index for index, row in enumerate(rows) if row[2] or counted[index]), default=None)
+    above: list[dict[int, Cell]] = []
+    for index, (line, cells, proven) in enumerate(rows):
+        labelled = not proven and _is_labelled(line, [row[0] for row in rows[:index]], columns)
+        unproven = labelled or (last_known is not None and index > last_known)
+        # Two cars that are filled alike are each other's mean, and that is no sign of a footer.
+        differ = any(other != measured[index] for other in above) and len(above) > 1
+        summary = (unproven or (differ and index >= len(rows) - 3)) and sums_up(measured[index], above)
+        if summary and unproven:
+            warnings.append(problem(line, say("is the sum or the mean of the cars above, and was left out")))
+            continue
+        if summary and proven:
+            warnings.append(problem(line, say("equals the sum or the mean of the cars above; check it")))
+        elif summary or unproven:
+            reason = say("it is not clear that this row is a car; give it the car's number, or delete it")
+            raise refusal(line, reason)
+        above.append(measured[index])
+        yield line, cells
+
+
+def _with_car_numbers(entries: list[Entry], column: int) -> list[bool]:
+    """A footer's count of the cars is shorter than their numbers, and its label has more letters."""
+    texts = [spelled(cells.get(column, "")) for _, cells in entries]
+    digits = [sum(map(str.isdigit, text)) for text in texts]
+    usual = median(digits[: len(digits) // 2 + 1] or [0])
+    named = bool(texts) and is_wordy(texts[0])
+    return [
+        bool(text) and (count >= 6 or (count * 2 >= usual and (named or (count > 0 and not is_wordy(text)))))
+        for text, count in zip(texts, digits, strict=True)
+    ]
+
+
+def _counted(lines: list[SourceLine], heading: SourceLine) -> list[bool]:
+    """Whether each row goes on with the count in the column “№ п/п”."""
+    column = next((at for at, text in heading.texts().items() if _ORDINAL.fullmatch(words_of(text))), -1)
+    counts = [line.at(column) for line in lines]
+    return [isinstance(count, float) and count not in counts[:index] for index, count in enumerate(counts)]
+
+
+def _is_labelled(line: SourceLine, above: list[SourceLine], columns: dict[int, _Column]) -> bool:
+    """Whether words stand before a row's measurements, where no row above has any."""
+    first = min((at for at in line.numbers() if at in columns and columns[at].is_measured), default=0)
+    labels = [
+        at
+        for at in range(first)
+        if is_wordy(line.at(at)) and (at not in columns or columns[at].key != "table")
+    ]
+    return bool(above) and any(not any(is_wordy(other.at(at)) for other in above) for at in labels)
 
 
 def _columns(listing: Listing, warnings: list[Problem]) -> dict[int, _Column]:
@@ -133,9 +201,20 @@ def _value(line: SourceLine, cell: Cell, column: _Column) -> Value:
     if column.key == "sampled":
         mark = spelled(cell).lower()
         return mark in _YES if mark in _YES | _NO else mark
-    if _COLUMNS[column.key][1] is _TEXT or isinstance(cell, str):
+    if column.is_measured and isinstance(cell, str):
+        cell = _without_unit(cell, column)
+    if not column.is_measured or isinstance(cell, str):
         return spelled(cell)
     # No car weighs thousands of tonnes, so there 84,150 can mean only one thing.
     if isinstance(cell, Doubtful) and not (column.key.endswith("_t") and column.size == 1):
         raise in_doubt(line, cell)
     return round(cell * column.size, 9)
+
+
+def _without_unit(text: str, column: _Column) -> Cell:
+    """`210,4 см` is a number in a column of centimetres."""
+    found = re.fullmatch(r"([-+]?[\d., ]*\d) ?(\D.*)", text)
+    units = (unit for unit, size in _COLUMNS[column.key][1].items() if size == column.size)
+    if found and (words := words_of(found[2])) and any(re.fullmatch(unit, words) for unit in units):
+        return read_cell(found[1])
+    return text

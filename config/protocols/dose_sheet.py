@@ -1,18 +1,16 @@
 """Form Г.5 as a spreadsheet: one dose a row, under the protocol's keys or the form's own words."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from calc.message import Message, say
 from config.document import validate
 from config.problems import BadInputError, Problem
 from config.protocols.volumetric import MOST_DOSES, Dose
-from config.tables.cells import MAX_TABLE_BYTES, Cell, Sheet, about_file, refusal
+from config.tables.cells import Cell, Sheet, about_file, refusal
 from config.tables.grid import in_doubt, parse_sheets
-from config.tables.lists import find_list
+from config.tables.lists import find_list, sums_up
 from config.tables.numerals import Doubtful
 from config.tables.units import words_of
-from config.text import read_bytes
 
 MOST_PROBLEMS = 20
 
@@ -38,10 +36,6 @@ _HEADINGS = {
 _REQUIRED = ("level_mm", "dose_temperature_c", "tank_temperature_c")
 
 
-def read_doses(path: Path) -> list[tuple[Message, Dose]]:
-    return parse_doses(read_bytes(path, MAX_TABLE_BYTES), str(path))
-
-
 def parse_doses(data: bytes, name: str) -> list[tuple[Message, Dose]]:
     """Each dose with its place in the file."""
     with about_file(name):
@@ -65,12 +59,17 @@ def _entries(sheets: list[Sheet]) -> list[tuple[Message, dict[str, Cell]]]:
         names = ", ".join(_REQUIRED)
         raise refusal(None, say("no row names the columns {names}; put one above the list", names=names))
     entries = []
+    rows: list[dict[int, Cell]] = []
     for line, cells in listing.entries():
         if doubtful := [cell for cell in cells.values() if isinstance(cell, Doubtful)]:
             raise in_doubt(line, doubtful[0])
+        rows.append(cells)
         entries.append((line.place, {listing.keys[column]: cell for column, cell in cells.items()}))
         if len(entries) > MOST_DOSES:
             raise refusal(None, say("must have at most {limit} entries", limit=MOST_DOSES))
+    if len(rows) > 2 and sums_up(rows[-1], rows[:-1]):
+        reason = say("is the sum or the mean of the doses above, and not a dose; delete it")
+        raise BadInputError(Problem("", entries[-1][0], reason))
     return entries
 
 

@@ -6,9 +6,9 @@ from math import isclose
 from calc.message import say
 from config.problems import BadInputError, Problem
 from config.tables.cells import problem, refusal
-from config.tables.measures import MAX_PROBLEMS
 from config.tables.notes import from_the_top
 from config.tables.points import Point
+from config.tables.remarks import MAX_PROBLEMS
 
 
 def rising_curve(points: list[Point]) -> list[Point]:

@@ -3,25 +3,27 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from itertools import compress, islice
+from itertools import islice
 
 from calc.message import say
+from config.tables.amounts import read_amount
 from config.tables.cells import MAX_CELLS, MAX_LINES, MAX_ROWS, SourceLine, refusal, too_large
 from config.tables.numerals import parse_number, tidy
+from config.tables.printout import BARS, Word, split_printout, words_in
 
 SPACE = " "
 
-Span = tuple[int, int]
-
-_BARS = str.maketrans(dict.fromkeys("│║┃¦", "|"))
+_BARS = str.maketrans(dict.fromkeys(BARS, "|"))
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*', re.IGNORECASE)
-_WORD = re.compile(r"[^ ]+")
-_PHRASE = re.compile(r"[^ ]+(?: [^ ]+)*")
-# Where one heading may end and the next begin, when only single spaces stand between them.
-_HEADING_BREAKS = (re.compile(r"(?<!,) +(?=[A-ZА-Я№])"), re.compile(r"(?<!,) +(?![(\[])"))
+# Not `1 020`, which may be one number.
+_PAIR_IN_A_CELL = re.compile(r"\d[\d.,\s]*?(?<=\d)(?:  +| (?!\d{3}\b))\d[\d.,\s]*")
+# A typewriter's vertical rules, in a line that begins and ends with one.
+_FRAMED = re.compile(r"^ *([:!])[^\n]*\1 *$", re.MULTILINE)
+# The colons and spaces of a log's date and time separate nothing.
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d[./]\d\d?[./]\d\d|\d{4}(?: г\.)? \d\d?:\d\d")
+_TIME = re.compile(r"(?<![^\t;|,])[^\t;|,]{0,30}\d:\d\d[^\t;|,]{0,20}(?![^\t;|,])")
 _SAMPLE_LINES = 400
 _SAMPLE_WIDTH = 2000
-_MAX_ALIGNED_COLUMNS = 40
 
 
 def split_text(text: str) -> tuple[list[tuple[int, list[str]]], str]:
@@ -32,30 +34,55 @@ def split_text(text: str) -> tuple[list[tuple[int, list[str]]], str]:
     """
     if text.count("\n") > MAX_LINES or len(re.findall(r"\n\d", text)) > 1.1 * MAX_ROWS:
         raise too_large()
-    lines = text.translate(_BARS).split("\n")
+    lines = _FRAMED.sub(_with_bars, text.translate(_BARS)).split("\n")
     if declared := _DECLARED.fullmatch(lines[0].strip(SPACE)):
         lines[0] = ""
     separator = declared[1] if declared and declared[1] != '"' else _separator(lines)
+    if separator != SPACE and _rules_off_blocks(separator, lines):
+        lines = lines if separator == "\t" else [line.replace(separator, "|") for line in lines]
+        separator = SPACE
     if separator == SPACE:
         if sum(1 for _ in islice(re.finditer(r"\S+", text), MAX_CELLS + 1)) > MAX_CELLS:
             raise too_large()
-        return list(enumerate(_split_at_spaces(lines), 1)), separator
+        rows, separator = split_words([words_in(line) for line in lines])
+        return list(enumerate(rows, 1)), separator
     if text.count(separator) + text.count("│") > MAX_CELLS:
         raise too_large()
     return list(_split_at(separator, lines)), separator
 
 
+def split_words(lines: list[list[Word]]) -> tuple[list[list[str]], str]:
+    """A printout's rows. Its separator is a space only if one may have cut a number in two."""
+    rows, doubtful = split_printout(lines)
+    return rows, SPACE if doubtful else "|"
+
+
+def _with_bars(framed: re.Match[str]) -> str:
+    return framed[0].replace(framed[1], "|")
+
+
+def _sample(lines: list[str]) -> list[str]:
+    filled = [line for line in lines if line.strip()]
+    return [line[:_SAMPLE_WIDTH] for line in filled[:: len(filled) // _SAMPLE_LINES + 1]]
+
+
+def _rules_off_blocks(separator: str, lines: list[str]) -> bool:
+    """Whether the separator stands only between blocks, and spaces between each level and its volume."""
+    rows = [[cell.strip() for cell in line.split(separator)] for line in _sample(lines)]
+    paired = sum(any(map(_PAIR_IN_A_CELL.fullmatch, cells)) for cells in rows)
+    return separator != "," and paired > 1 and paired * 10 > sum(map(_is_data, rows))
+
+
 def _separator(lines: list[str]) -> str:
     """The one that gives most rows of two numbers. Commas and spaces occur in numbers, so they come last."""
-    filled = [line for line in lines if line.strip()]
-    sample = [line[:_SAMPLE_WIDTH] for line in filled[:: len(filled) // _SAMPLE_LINES + 1]]
+    sample = [_TIME.sub("0", line) if _DATE.search(line) else line for line in _sample(lines)]
     scores = {
         mark: sum(
             _is_data(next(csv.reader([line], delimiter=mark, skipinitialspace=True))) for line in sample
         )
         for mark in "\t;|,"
     }
-    scores |= {mark: sum(_is_data(line.split(mark)) for line in sample) for mark in (":", "!", SPACE)}
+    scores |= {mark: sum(_is_data(line.split(mark)) for line in sample) for mark in (":", "!", "~", SPACE)}
     best = max(scores, key=scores.__getitem__)
     for mark in "\t;|":
         if scores[mark] * 2 > scores[best]:
@@ -71,7 +98,8 @@ def _is_data(cells: Iterable[str]) -> bool:
 
 
 def _is_number(cell: str) -> bool:
-    return not cell.endswith(",") and parse_number(tidy(cell)) is not None
+    text = tidy(cell)
+    return not cell.endswith(",") and (parse_number(text) is not None or read_amount(text) is not None)
 
 
 def _split_at(separator: str, lines: list[str]) -> Iterator[tuple[int, list[str]]]:
@@ -93,53 +121,3 @@ def _split_at(separator: str, lines: list[str]) -> Iterator[tuple[int, list[str]
                 cells, taken = line.split(separator), 1
         yield start + 1, cells
         start += taken
-
-
-def _split_at_spaces(lines: list[str]) -> list[list[str]]:
-    lines = [line.expandtabs().replace("|", SPACE) for line in lines]
-    is_data = [len(words) > 1 and _mostly_numbers(words) for words in map(str.split, lines)]
-    data = [line for line in compress(lines, is_data) if _is_data(line.split())]
-    # Where every row has wide gaps between its numbers, a single space can only be between thousands.
-    token = _PHRASE if all(_is_data(_PHRASE.findall(line)) for line in data) else _WORD
-    counts = {len(token.findall(line)) for line in data}
-    count = max(counts, default=0)
-    columns = _merged({found.span() for line in data for found in token.finditer(line)})
-    aligned = 1 < count == len(columns) < _MAX_ALIGNED_COLUMNS
-
-    def split(line: str, holds_data: bool) -> list[str]:
-        if holds_data:
-            cells = token.findall(line)
-            return _place(token.finditer(line), columns) if aligned and len(cells) < count else cells
-        if len(cells := _PHRASE.findall(line)) == count:
-            return cells
-        if aligned and SPACE * 2 in line:
-            return _place(_PHRASE.finditer(line), columns)
-        splits = (pattern.split(SPACE.join(line.split())) for pattern in _HEADING_BREAKS)
-        return next((headings for headings in splits if len(headings) in counts), cells)
-
-    return list(map(split, lines, is_data))
-
-
-def _mostly_numbers(words: list[str]) -> bool:
-    """A typing error leaves a row of the table a row; “page 2 of 5” is none."""
-    return sum(word[0].isdigit() for word in words) * 2 > sum(map(bool, map(tidy, words)))
-
-
-def _merged(spans: Iterable[Span]) -> list[Span]:
-    merged: list[Span] = []
-    for start, end in sorted(spans):
-        if merged and start < merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
-        else:
-            merged.append((start, end))
-    return merged
-
-
-def _place(tokens: Iterable[re.Match[str]], columns: list[Span]) -> list[str]:
-    """Each token under the column that it overlaps most, or is nearest to."""
-    cells = [""] * len(columns)
-    for token in tokens:
-        overlaps = [min(end, token.end()) - max(start, token.start()) for start, end in columns]
-        column = overlaps.index(max(overlaps))
-        cells[column] = f"{cells[column]} {token[0]}".lstrip()
-    return cells

@@ -2,28 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
-from math import isclose, prod, sqrt
+from math import isclose, prod
 from statistics import median
 
 from calc.message import say
 from config.problems import Problem
 from config.tables.cells import problem
-from config.tables.measures import MAX_PROBLEMS
+from config.tables.physics import LEAST_ROWS, odd_size
 from config.tables.points import Point, quoted
-
-# Fewer rows than this are an excerpt, and show no curve to break.
-_LEAST_ROWS = 8
-_TALLEST_MM = 40_000
+from config.tables.remarks import MAX_PROBLEMS
 
 
 def doubts(curve: list[Point]) -> list[Problem]:
-    if len(curve) < _LEAST_ROWS:
+    if len(curve) < LEAST_ROWS:
         return []
     resolution_m3 = _resolution_m3(curve)
     at_top = list(_break_at_top(curve, resolution_m3))
     curve = curve[:-1] if at_top else curve
     return [
-        *_odd_size(curve),
+        *odd_size(curve),
         *islice(_missing_rows(curve), MAX_PROBLEMS),
         *islice(_breaks(curve, resolution_m3), MAX_PROBLEMS),
         *at_top,
@@ -37,7 +34,7 @@ def with_sound_capacities(curve: list[Point], warnings: list[Problem]) -> list[P
     for index, point in enumerate(curve):
         near = slopes[max(index - 1, 0) : index + 1]
         # In an excerpt, and at the ends where the slope changes fast, only a wrong unit shows.
-        factor = 2 if len(near) == 2 and len(curve) >= _LEAST_ROWS else 5
+        factor = 2 if len(near) == 2 and len(curve) >= LEAST_ROWS else 5
         if point.capacity_m3_mm and not min(near) / factor <= point.capacity_m3_mm <= max(near) * factor:
             wrong.add(index)
     if not wrong:
@@ -55,18 +52,6 @@ def with_sound_capacities(curve: list[Point], warnings: list[Problem]) -> list[P
 
 def _slopes(curve: list[Point]) -> list[float]:
     return [(b.volume_m3 - a.volume_m3) / (b.level_mm - a.level_mm) for a, b in pairwise(curve)]
-
-
-def _odd_size(curve: list[Point]) -> Iterator[Problem]:
-    """A wrong unit makes a tank as thin as a pipe, as flat as a pond or as tall as a tower."""
-    bottom, top = curve[0], curve[-1]
-    area_m2 = 1000 * (top.volume_m3 - bottom.volume_m3) / (top.level_mm - bottom.level_mm)
-    width_to_height = sqrt(area_m2) / (top.level_mm / 1000)
-    if top.level_mm > _TALLEST_MM or width_to_height < 0.08 or (width_to_height > 25 and len(curve) > 50):
-        reason = say(
-            "{volume} at {level} is an unlikely tank; check the units", volume=top.volume, level=top.level
-        )
-        yield problem(top.line, reason)
 
 
 def _missing_rows(curve: list[Point]) -> Iterator[Problem]:

@@ -7,9 +7,21 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from config.tables.cells import SourceLine
-from config.tables.units import METRE, THOUSANDS, Unit, plain, units_in, without_units
+from config.tables.units import (
+    FEET_AND_INCHES,
+    FOOT,
+    INCH,
+    METRE,
+    THOUSANDS,
+    Unit,
+    plain,
+    unit_spelled,
+    units_in,
+    without_units,
+)
 
-MAX_HEADING_LINES = 6
+# Headings that are centred in their cells interleave their lines.
+MAX_HEADING_LINES = 9
 
 
 class Role(Enum):
@@ -32,9 +44,15 @@ class Heading(NamedTuple):
     unit: Unit | None = None
     per: Unit | None = None
 
+    @property
+    def is_level_or_volume(self) -> bool:
+        """Of a column, and not of a title that states one: “Capacity 25 m³”."""
+        return self.role in (Role.LEVEL, Role.VOLUME) and not _has_figures(self.text)
+
 
 LEVEL_WORDS = (
     r"уров|высот|взлив|глубин|отметк|замер|шток|рівень|\b(?:level|height|dip|depth|innage|sounding|stick|lvl)"
+    r"|^gau?ge\b"
     r"|^[hн](?![a-zа-я])"
 )
 VOLUME_WORDS = r"вместим|об[ъь]ем|емкость|місткість|\b(?:volum|vol\b|capacit|contents?\b)|^v(?![a-z])"
@@ -44,7 +62,7 @@ _LEVEL = re.compile(LEVEL_WORDS)
 _VOLUME = re.compile(VOLUME_WORDS)
 _ERROR = re.compile(ERROR_WORDS)
 _CAPACITY = re.compile(
-    r"коэф|приращ|прирост|разност|разниц|\b(?:coef|increment|diff|delta|factor)|^[δ∆d] ?v\b"
+    r"коэф|приращ|прирост|разност|разниц|\b(?:coef|increment|diff(?:s?\b|eren)|delta|factors?\b)|^[δ∆d] ?v\b"
 )
 _ULLAGE = re.compile(
     r"пуст[оы]|недолив|свободн|незаполн|газов[а-я]+ простр|от верх|сверху|от горлов|от кра[яе]"
@@ -72,9 +90,11 @@ def read_heading(text: str) -> Heading:
     ('CAPACITY', 'dm³', 'mm')
     """
     words = plain(text)
-    units = units_in(words)
+    units = units_in(words) or list(filter(None, [unit_spelled(text)]))
     # Beside another length, a metre is a subscript or an instrument: “Hм.п, см”, “level meter, cm”.
     length = min((unit for unit in units if unit.quantity == "level"), key=lambda u: u is METRE, default=None)
+    if FOOT in units and INCH in units:
+        length = FEET_AND_INCHES
     volume = THOUSANDS if THOUSANDS in units else next((u for u in units if u.quantity == "volume"), None)
     role = _named_role(words, length, volume)
     if role is Role.UNKNOWN and (length or volume):
@@ -87,13 +107,20 @@ def read_heading(text: str) -> Heading:
 def read_headings(lines: Sequence[SourceLine]) -> dict[int, Heading]:
     """The heading of each column, read upwards from the last line until it is complete or a title begins."""
     found: dict[int, Heading] = {}
+    by_units: dict[int, Heading] = {}
     for line in reversed(lines[-MAX_HEADING_LINES:]):
         texts, complete = line.texts(), _is_complete(found)
         for column, text in _spread(texts, found).items():
             if column in found:
                 found[column] = _extended(found[column], text, alone=len(texts) == 1)
-            elif _is_unit(text) or (len(texts) > 1 and not complete):
+            elif is_unit(text) or (not complete and (len(texts) > 1 or _is_part_of_one(text, found))):
                 found[column] = read_heading(text)
+        if not by_units and roles_of(found) >= {Role.LEVEL, Role.VOLUME}:
+            by_units = dict(found)
+    # Words above bare units that name neither a level nor a volume are a data plate's.
+    named = {heading.role for heading in found.values() if heading.named}
+    if not named & {Role.LEVEL, Role.VOLUME, Role.ULLAGE} and _is_paired(by_units) and not _is_paired(found):
+        found = by_units
     return dict(sorted(found.items()))
 
 
@@ -131,9 +158,29 @@ def _spread(texts: dict[int, str], below: dict[int, Heading]) -> dict[int, str]:
     return spread
 
 
-def _is_unit(text: str) -> bool:
+def is_unit(text: str) -> bool:
     words = plain(text)
-    return words == "%" or (bool(units_in(words)) and not re.search(r"\w\w", without_units(words)))
+    return (
+        words == "%"
+        or bool(unit_spelled(text))
+        or (bool(units_in(words)) and not re.search(r"\w\w", without_units(words)))
+    )
+
+
+def _has_figures(text: str) -> bool:
+    return bool(re.search(r"\d", without_units(re.sub(r"(?:15|20|60) ?[°º]", "", plain(text)))))
+
+
+def _is_part_of_one(text: str, below: dict[int, Heading]) -> bool:
+    """Whether a line's only text is a line of a heading whose neighbours have fewer or more, and no title."""
+    if _has_figures(text) or len(text.split()) > 3:
+        return False
+    return read_heading(text).role is not Role.UNKNOWN and (bool(below) or text[0].islower())
+
+
+def _is_paired(headings: dict[int, Heading]) -> bool:
+    roles = [heading.role for heading in headings.values()]
+    return roles.count(Role.LEVEL) == roles.count(Role.VOLUME) > 0
 
 
 def _is_complete(found: dict[int, Heading]) -> bool:
@@ -142,7 +189,7 @@ def _is_complete(found: dict[int, Heading]) -> bool:
 
 def _extended(below: Heading, text: str, *, alone: bool) -> Heading:
     """The heading with the cell above it, unless that cell belongs to a title."""
-    if _is_unit(text):
+    if is_unit(text):
         return below if below.unit else read_heading(f"{below.text} {text}")
     joined = read_heading(f"{text} {below.text}")
     words = plain(text)

@@ -1,16 +1,18 @@
 """Finds the table among a file's titles, pages and footers. A heading holds until the next one."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from calc.message import say
-from config.problems import Problem
-from config.tables.cells import Sheet, SourceLine, problem, refusal
+from config.tables.addons import without_addons
+from config.tables.amounts import read_amounts
+from config.tables.cells import Sheet, SourceLine, refusal
 from config.tables.columns import column_blocks, unheaded_blocks
 from config.tables.headings import Heading, Role, read_heading, read_headings, roles_of
 from config.tables.matrix import across_of, matrix_block
 from config.tables.notes import from_the_top
 from config.tables.points import Block, Pair
+from config.tables.remarks import Remarks
 
 _PAIR = {Role.LEVEL, Role.VOLUME}
 _MAX_BREAKS = 10_000
@@ -37,12 +39,14 @@ class Layout:
 
     blocks: list[Block] = field(default_factory=list)
     notes: list[SourceLine] = field(default_factory=list)
-    warnings: list[Problem] = field(default_factory=list)
 
 
-def find_layout(sheets: list[Sheet]) -> Layout:
+def find_layout(sheets: list[Sheet], remarks: Remarks) -> Layout:
     layout = Layout()
-    sections = [section for sheet in sheets for section in _sections(sheet, layout.notes)]
+    sections = []
+    for sheet in sheets:
+        read_amounts(sheet.lines)
+        sections += _sections(without_addons(sheet, remarks, layout.notes), layout.notes)
     unread: list[Section] = []
     previous: Section | None = None
     for section in sections:
@@ -52,8 +56,8 @@ def find_layout(sheets: list[Sheet]) -> Layout:
                 previous.across,
                 previous.above,
             )
-        if blocks := _blocks(section, layout.warnings):
-            layout.blocks += blocks
+        if blocks := _blocks(section, remarks):
+            layout.blocks += _of_sheet(section.sheet, blocks)
             previous = section
         elif section.data_lines():
             unread.append(section)
@@ -61,10 +65,17 @@ def find_layout(sheets: list[Sheet]) -> Layout:
         layout.blocks = _without_headings(unread)
         return layout
     for section in unread:
-        if len(lines := section.data_lines()) > 4:
-            reason = say("these rows were not read: no headings of level and volume stand above them")
-            layout.warnings.append(problem(lines[0], reason))
+        reason = say("these rows were not read: no headings of level and volume stand above them")
+        lines = section.data_lines()
+        for line in lines if len(lines) > 1 else ():
+            remarks.pass_over(line, reason)
+        if len(lines) > 4:
+            remarks.warn(lines[0], reason)
     return layout
+
+
+def _of_sheet(sheet: Sheet, blocks: list[Block]) -> list[Block]:
+    return [replace(block, separator=sheet.separator) for block in blocks]
 
 
 def _sections(sheet: Sheet, notes: list[SourceLine]) -> list[Section]:
@@ -136,7 +147,7 @@ def _continues(previous: Section, section: Section) -> bool:
     return len(lines) * 2 > len(section.lines) > 1 and len(columns) > 1 and columns <= _busy_columns(previous)
 
 
-def _blocks(section: Section, warnings: list[Problem]) -> list[Block]:
+def _blocks(section: Section, remarks: Remarks) -> list[Block]:
     if section.across:
         return [matrix_block(section.above, section.across, section.lines)]
     if section.sideways and len(section.lines) > 1:
@@ -144,19 +155,16 @@ def _blocks(section: Section, warnings: list[Problem]) -> list[Block]:
         columns = range(min(levels.numbers()), len(levels.cells))
         pairs = [Pair(volumes, levels.at(column), volumes.at(column)) for column in columns]
         return [Block(_label(levels).unit, _label(volumes).unit, pairs=pairs)]
-    return column_blocks(section.sheet, section.headings, section.lines, warnings)
+    return column_blocks(section.sheet, section.headings, section.lines, remarks)
 
 
 def _without_headings(sections: list[Section]) -> list[Block]:
     if any(Role.ULLAGE in roles_of(section.headings) for section in sections):
         raise from_the_top()
     if len(sections) == 1 and (blocks := unheaded_blocks(sections[0].headings, sections[0].lines)):
-        return blocks
+        return _of_sheet(sections[0].sheet, blocks)
     if not sections:
-        reason = say(
-            "no table was found; it needs a column of levels and a column of volumes, "
-            "as plain numbers with the units in the headings"
-        )
+        reason = say("no table was found; it needs a column of levels and a column of volumes")
         raise refusal(None, reason)
     reason = say(
         "it is not clear which column is the level and which the volume; "

@@ -1,12 +1,16 @@
 """A list under one row of headings, such as a filling's doses or a train's cars."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
-from calc.message import say
-from config.tables.cells import Cell, Sheet, SourceLine, refusal
+from calc.message import Message, say
+from config.problems import Problem
+from config.tables.cells import Cell, Sheet, SourceLine, is_failed_formula, refusal
 from config.tables.grid import check_width
+from config.tables.numerals import Doubtful, Figure, judge_marks
+from config.tables.remarks import passed_over
 
 _MAX_TITLE_LINES = 100
 _MAX_HEADINGS = 100
@@ -20,26 +24,35 @@ class Listing(NamedTuple):
     heading: SourceLine
     keys: Mapping[int, str]
 
-    def entries(self) -> Iterator[tuple[SourceLine, dict[int, Cell]]]:
+    def entries(self, *, with_totals: bool = False) -> Iterator[tuple[SourceLine, dict[int, Cell]]]:
         """Each row's filled cells. One that is not a number stays text, for the caller to refuse."""
         if len(set(self.keys.values())) < len(self.keys):
             raise refusal(self.heading, say("two columns have the same heading; keep one of them"))
         width = max(self.heading.texts()) + 1
-        for line in self.sheet.lines:
-            cells = {column: line.at(column) for column in self.keys if line.at(column) != ""}
-            if line.number > self.heading.number and cells and self._is_entry(line):
+        for line in self._below():
+            if not self._why_not_an_entry(line) and (with_totals or not is_total(line)):
                 check_width(self.sheet, line, width)
-                yield line, cells
+                yield line, {column: cell for column in self.keys if (cell := line.at(column)) != ""}
 
-    def _is_entry(self, line: SourceLine) -> bool:
-        """Not a total, a signature, the heading again, or a form's row of column numbers."""
-        numbers = list(line.numbers().values())
-        return (
-            bool(numbers)
-            and line.cells != self.heading.cells
-            and numbers != list(range(1, len(self.heading.texts()) + 1))
-            and not any(_TOTAL.match(text) for text in line.texts().values())
-        )
+    def passed_over(self) -> list[Problem]:
+        """Each line under the heading that is no entry, with the reason."""
+        return [
+            passed_over(line, reason or say("a total"))
+            for line in self._below()
+            if (reason := self._why_not_an_entry(line)) or is_total(line)
+        ]
+
+    def _below(self) -> list[SourceLine]:
+        lines = self.sheet.lines
+        return lines[lines.index(self.heading) + 1 :]
+
+    def _why_not_an_entry(self, line: SourceLine) -> Message | None:
+        numbers = [cell for cell in line.cells if isinstance(cell, float)]
+        filled = any(line.at(column) != "" for column in self.keys)
+        if not filled or not (numbers or any(map(is_failed_formula, line.cells))):
+            return say("a title, a heading or a note")
+        counts = numbers[:1] == [1] and numbers == list(range(1, len(self.heading.texts()) + 1))
+        return say("a title, a heading or a note") if counts or line.cells == self.heading.cells else None
 
 
 def find_list(
@@ -56,4 +69,38 @@ def find_list(
                 break
     if len(found) > 1:
         raise refusal(None, say("several sheets hold such a list; keep the one that is meant"))
+    for listing in found:
+        _settle_marks(listing)
     return next(iter(found), None)
+
+
+def is_total(line: SourceLine) -> bool:
+    """By its label, which stands before its numbers: a car's owner may be called Total too."""
+    return any(_TOTAL.match(str(cell)) for cell in takewhile(lambda cell: isinstance(cell, str), line.cells))
+
+
+def sums_up(row: Mapping[int, Cell], others: Sequence[Mapping[int, Cell]]) -> bool:
+    """Whether each number of a row is the sum or the mean of its column, to the digits that it is given to.
+
+    >>> sums_up({0: 215.7, 1: 45.4}, [{0: 210.4, 1: 22.1}, {0: 221.0, 1: 23.3}])
+    True
+    """
+    numbers = {column: cell for column, cell in row.items() if isinstance(cell, float)}
+    for column, value in numbers.items():
+        values = [cell for other in others if isinstance(cell := other.get(column), float)]
+        digits = next(digits for digits in range(10) if round(value, digits) == round(value, 9))
+        if not values or all(abs(value - sum(values) / n) > 0.51 * 10**-digits for n in (1, len(values))):
+            return False
+    return bool(numbers)
+
+
+def _settle_marks(listing: Listing) -> None:
+    """Judge `1,234` by the list's own rows, and leave every other number in them a plain one."""
+    rows = [line for line, _ in listing.entries()]
+    columns = list(listing.heading.texts())[:_MAX_HEADINGS]
+    cells = [[line.at(column) for line in rows] for column in columns]
+    for column, own, marks in zip(columns, cells, judge_marks(cells, listing.sheet.separator), strict=True):
+        for line, cell in zip(rows, own, strict=True):
+            if isinstance(cell, Figure):
+                settled = marks.settle(cell)
+                line.cells[column] = settled if isinstance(settled, Doubtful) else float(settled)

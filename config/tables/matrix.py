@@ -6,12 +6,14 @@ from itertools import pairwise
 from math import isclose
 
 from calc.message import say
-from config.tables.cells import SourceLine, refusal
-from config.tables.headings import MAX_HEADING_LINES, Role, read_heading
+from config.tables.cells import SourceLine, is_wordy, refusal
+from config.tables.headings import Role, read_heading
 from config.tables.notes import from_the_top
+from config.tables.numerals import unit_of
 from config.tables.points import Block, Pair
 from config.tables.units import Quantity, Unit, plain, units_in, without_units
 
+_TITLE_LINES = 6
 _TENS = re.compile(r"десят(?:ки|ок|ков)|\btens\b")
 
 
@@ -39,24 +41,27 @@ def matrix_block(above: list[SourceLine], across: dict[int, float], lines: list[
     """`above` ends with the top row."""
     left = (column for line in lines if len(line.numbers()) > 1 for column in line.numbers())
     side = max((column for column in left if column < min(across)), default=0)
-    texts = [text for line in reversed(above[-MAX_HEADING_LINES:]) for text in line.texts().values()]
+    texts = [text for line in reversed(above[-_TITLE_LINES:]) for text in line.texts().values()]
     if any(read_heading(text).role is Role.ULLAGE for text in above[-1].texts().values()):
         raise from_the_top()
     downs = [down for line in lines if isinstance(down := line.at(side), float) and len(line.numbers()) > 1]
-    lengths = _stated(texts, "level")
-    scale, unit = _side_scale(sorted(set(downs)), list(across.values()), lengths, texts, above[-1])
+    in_cells = filter(None, map(unit_of, (*downs, *across.values())))
+    lengths = list(dict.fromkeys((*_stated(texts, "level"), *in_cells)))
+    down_size, across_size, unit = _scales(
+        sorted(set(downs)), list(across.values()), lengths, texts, above[-1]
+    )
     pairs = []
     for line in lines:
-        down = line.at(side)
-        if isinstance(down, float):
-            cells = [(down * scale + units, line.at(column)) for column, units in across.items()]
-            if len(line.numbers()) > 1:
-                pairs += [Pair(line, round(level, 9), volume) for level, volume in cells]
+        down, worded = line.at(side), any(is_wordy(line.at(column)) for column in across)
+        if isinstance(down, float) and len(line.numbers()) > 1:
+            for column, units in across.items():
+                level = round(down * down_size + units * across_size, 9)
+                pairs.append(Pair(line, level, line.at(column), among_words=worded))
         elif len(line.numbers()) > len(across) / 2:
             raise refusal(line, say("the level “{text}” is not a number; correct it", text=down))
-    while pairs and pairs[-1].volume == "":
-        pairs.pop()
-    volumes = _stated(texts, "volume")
+    top = max((pair.level for pair in pairs if pair.volume != ""), default=0.0)
+    pairs = [pair for pair in pairs if float(pair.level) <= float(top)]
+    volumes = _stated(texts, "volume") or list(filter(None, (unit_of(pair.volume) for pair in pairs)))
     return Block(unit, volumes[0] if len({unit.size for unit in volumes}) == 1 else None, pairs=pairs)
 
 
@@ -72,10 +77,10 @@ def _stated(texts: list[str], quantity: Quantity) -> list[Unit]:
     return list(dict.fromkeys(unit for unit in units if unit.quantity == quantity))
 
 
-def _side_scale(
+def _scales(
     downs: list[float], across: list[float], lengths: list[Unit], texts: list[str], top: SourceLine
-) -> tuple[float, Unit | None]:
-    """What one of the side's numbers is worth in the top's, and the unit of the top's."""
+) -> tuple[float, float, Unit | None]:
+    """What one of the side's numbers and one of the top's are worth, and in which unit."""
     across_step = across[1] - across[0]
     span = across_step * len(across)
     steps = Counter(round(upper - lower, 9) for lower, upper in pairwise(downs))
@@ -84,17 +89,19 @@ def _side_scale(
     spans = (span, span - across_step)
     if any(isclose(down_step, each) for each in spans) or isclose(down_step * len(downs), across_step):
         nearest = _stated(list(top.texts().values()), "level") or lengths
-        return 1.0, nearest[0] if len(nearest) == 1 else None
+        return 1.0, 1.0, nearest[0] if len(nearest) == 1 else None
     if len(lengths) == 2:
         small, large = sorted(lengths, key=lambda unit: unit.size)
         if small.size and any(isclose(down_step * large.size, each * small.size) for each in spans):
-            return large.size / small.size, small
+            return round(large.size / small.size, 9), 1.0, small
+        if small.size and isclose(across_step * large.size, down_step * len(downs) * small.size):
+            return 1.0, round(large.size / small.size, 9), small
     if (
         len(lengths) < 2
         and isclose(down_step * 10, span)
         and any(_TENS.search(plain(text)) for text in texts)
     ):
-        return 10.0, lengths[0] if lengths else None
+        return 10.0, 1.0, lengths[0] if lengths else None
     reason = say(
         "it is not clear how the side and the top of this grid add up to a level; write the side in full "
         "(0, 10, 20…), or name both units in the corner (“cm \\ mm”). If the columns are tanks, keep one"

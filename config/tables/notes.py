@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable
 
 from calc.message import say
-from config.problems import BadInputError, Problem
-from config.tables.cells import Cell, SourceLine, problem, refusal
+from config.problems import BadInputError
+from config.tables.cells import Cell, SourceLine, refusal
 from config.tables.headings import ERROR_WORDS, LEVEL_WORDS, VOLUME_WORDS
 from config.tables.numerals import parse_number
+from config.tables.remarks import Remarks
 from config.tables.units import IMPERIAL_WORDS, Quantity, Unit, plain, units_in, without_units
 
 # No table is good to 0.02 %: a smaller figure is a spreadsheet's way of holding a percentage.
@@ -86,7 +87,7 @@ class Notes:
                         units.add(found[0])
         return units.pop() if len(units) == 1 else None
 
-    def error_pct(self, warnings: list[Problem]) -> float | None:
+    def error_pct(self, remarks: Remarks) -> float | None:
         """The error that the title page states for the whole table."""
         stated: dict[float, SourceLine] = {}
         for line, sentence, below in zip(
@@ -98,7 +99,7 @@ class Notes:
                 stated.setdefault(value, line)
         if len(stated) > 1:
             reason = say("the file states several errors, so none was taken; give table_error_pct")
-            warnings.append(problem(list(stated.values())[1], reason))
+            remarks.warn(list(stated.values())[1], reason)
             return None
         return next(iter(stated), None)
 

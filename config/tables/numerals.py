@@ -1,23 +1,66 @@
-"""Numbers as people type them. Only `1,234` and `1.234` can mean two things; their column decides."""
+"""Numbers as people type them. Only `1,234` and `1.234` can mean two things, and only their table decides."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, Self
 
 from config.tables.cells import Cell
+from config.tables.units import Unit
 
 _LARGEST = 1e15
 _PLAIN = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEеЕ][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII)
 _FRACTION = re.compile(r"(?:(\d+)[ -])?(\d\d?)/(2|4|8|16|32)", re.ASCII)
-_TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
-_RULE_CHARACTERS = " -–—_=+*.…|" + "".join(map(chr, range(0x2500, 0x2580)))
-_SPELLINGS = str.maketrans({"−": "-", "\u00ad": None, "\u200b": None, "\u200e": None, "\ufeff": None})
+_TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_USUAL = re.compile(r"-?\d{1,14}(?:[.,]\d{1,20})?", re.ASCII)
+_TWO_NUMBERS = re.compile(r"\d\s\s+[-+]?\d|\d[\t\n]\d")
+_RULE_CHARACTERS = " -–—_=+*.…|~" + "".join(map(chr, range(0x2500, 0x2580)))
+_FRACTIONS = {"½": " 1/2", "¼": " 1/4", "¾": " 3/4", "⅛": " 1/8", "⅜": " 3/8", "⅝": " 5/8", "⅞": " 7/8"}
+_SPELLINGS = str.maketrans(
+    {"−": "-", "\u2011": "-", "⁄": "/", **_FRACTIONS, **dict.fromkeys("\u00ad\u200b\u200e\ufeff")}
+)
 _MAX_TEXT = 300
 
 
-class Doubtful(float):
-    """`1,234` read as a decimal, where nothing in the file rules out a thousand."""
+class Figure(float):
+    """A number that keeps how it was written, and the unit that stood in its cell."""
+
+    __slots__ = ("text", "unit")
+    text: str
+    unit: Unit | None
+
+    def __new__(cls, value: float, text: str = "", unit: Unit | None = None) -> Self:
+        figure = super().__new__(cls, value)
+        figure.text, figure.unit = text, unit
+        return figure
+
+
+class Doubtful(Figure):
+    """`1,234` read as a decimal, where nothing has yet ruled out a thousand."""
+
+    __slots__ = ()
+
+    @property
+    def mark(self) -> str:
+        return self.text[-4]
+
+    def as_thousands(self) -> Figure:
+        return Figure(round(self * 1000), "", self.unit)
+
+
+class Marks(NamedTuple):
+    """Which of the point and the comma a column's cells use between thousands, and which before decimals."""
+
+    thousands: set[str]
+    decimal: set[str]
+
+    def settle(self, cell: Cell) -> Cell:
+        if isinstance(cell, Doubtful):
+            if cell.mark in self.thousands:
+                return cell.as_thousands()
+            if cell.mark in self.decimal:
+                return Figure(cell, "", cell.unit)
+        return cell
 
 
 def tidy(text: str) -> str:
@@ -48,40 +91,54 @@ def parse_number(text: str) -> float | None:
     return value if abs(value) < _LARGEST else None
 
 
-def read_numbers(rows: list[list[Cell]], separator: str) -> None:
-    """Tidy each text cell in place, and turn those that are numbers into floats."""
-    two_ways: dict[tuple[int, str], list[list[Cell]]] = defaultdict(list)
-    certain: dict[int, list[tuple[str, float]]] = defaultdict(list)
-    for row in rows:
-        for column, cell in enumerate(row):
-            if isinstance(cell, float):
-                certain[column].append(("", cell))
-            elif cell:
-                text = tidy(cell)
-                value = parse_number(text)
-                row[column] = text if value is None else value
-                if value is None:
-                    continue
-                if found := _TWO_WAYS.fullmatch(_bare(text)):
-                    two_ways[column, found[1]].append(row)
-                else:
-                    certain[column].append((text, value))
-    in_file = _decimal_marks(text for cells in certain.values() for text, _ in cells) if two_ways else set()
-    grouped = {
-        (column, mark)
-        for (column, mark), holders in two_ways.items()
-        if _marks_thousands(mark, [float(row[column]) for row in holders], certain[column])
-    }
-    # Of blocks side by side, only the first has the small volumes that show what the mark means.
-    thousands_in_file = {mark for _, mark in grouped} - in_file
-    for (column, mark), holders in two_ways.items():
-        values = [float(row[column]) for row in holders]
-        if (column, mark) in grouped or mark in thousands_in_file:
-            values = [float(round(value * 1000)) for value in values]
-        elif mark not in in_file and (mark == ",") != (separator == ";"):
-            values = [Doubtful(value) for value in values]
-        for row, value in zip(holders, values, strict=True):
-            row[column] = value
+def read_cell(written: str, unit: Unit | None = None) -> Cell:
+    """A number, or else tidy text. Two numbers that stand well apart are never joined into one.
+
+    >>> read_cell("140 103.854"), read_cell("140     103.854")
+    (140103.854, '140 103.854')
+    """
+    if _USUAL.fullmatch(written):
+        text, value = written, float(written.replace(",", "."))
+    else:
+        text = tidy(written)
+        if (parsed := parse_number(text)) is None or (_TWO_NUMBERS.search(written) and "/" not in text):
+            return text
+        value = parsed
+        if _TWO_WAYS.fullmatch(_bare(text)):
+            text = _bare(text)
+    if unit is None and text.isdigit():
+        return value
+    return Doubtful(value, text, unit) if _TWO_WAYS.fullmatch(text) else Figure(value, text, unit)
+
+
+def unit_of(cell: Cell) -> Unit | None:
+    return cell.unit if isinstance(cell, Figure) else None
+
+
+def readings(value: float) -> tuple[float, ...]:
+    """What a number may mean before its table has been judged."""
+    return (value, value.as_thousands()) if isinstance(value, Doubtful) else (value,)
+
+
+def judge_marks(columns: Sequence[Sequence[Cell]], separator: str) -> list[Marks]:
+    """The marks of each column of one table, from these cells alone.
+
+    >>> gallons = [read_cell(text) for text in ("263", "750", "1,373")]
+    >>> judge_marks([gallons], "\\t")[0].settle(gallons[2])
+    1373.0
+    """
+    doubted = [{cell.mark for cell in column if isinstance(cell, Doubtful)} for column in columns]
+    if not any(doubted):
+        return [Marks(set(), set()) for _ in columns]
+    decimal = _decimal_marks(cell for column in columns for cell in column)
+    grouped = [
+        {mark for mark in marks if _parts_thousands(mark, column)}
+        for column, marks in zip(columns, doubted, strict=True)
+    ]
+    everywhere = set[str]().union(*grouped) - decimal
+    # Semicolons are used where the comma is the decimal mark.
+    usual = "," if separator == ";" else "."
+    return [Marks(marks | everywhere, decimal | {usual}) for marks in grouped]
 
 
 def _bare(text: str) -> str:
@@ -89,23 +146,36 @@ def _bare(text: str) -> str:
     return text.lstrip("'=").strip('"').rstrip("*").removesuffix("¹⁾").removesuffix("²⁾")
 
 
-def _decimal_marks(certain: Iterable[str]) -> set[str]:
+def _certain_texts(cells: Iterable[Cell]) -> list[str]:
+    return [cell.text for cell in cells if type(cell) is Figure]
+
+
+def _decimal_marks(cells: Iterable[Cell]) -> set[str]:
     marks = set()
-    for text in certain:
+    for text in _certain_texts(cells):
         mark = "," if text.rfind(",") > text.rfind(".") else "."
         if text.count(mark) == 1:
             marks.add(mark)
     return marks
 
 
-def _marks_thousands(mark: str, as_decimals: list[float], certain: list[tuple[str, float]]) -> bool:
+def _parts_thousands(mark: str, column: Sequence[Cell]) -> bool:
     """Whether the column's other cells show it: `1,234,567`, `1,234.5`, or `950` leading up to `1,020`."""
-    if mark in _decimal_marks(text for text, _ in certain):
+    if mark in _decimal_marks(column):
         return False
-    if any(mark in text for text, _ in certain):
+    if any(mark in text for text in _certain_texts(column)):
         return True
+    numbers = [cell for cell in column if isinstance(cell, float)]
+    least = 30 * min(number for number in numbers if isinstance(number, Doubtful) and number.mark == mark)
+    small = [i for i, number in enumerate(numbers) if not isinstance(number, Doubtful) and number < 1000]
     # Of the two readings, a thousand times apart, take the one nearer to the cells under a thousand.
-    under_thousand = [value for _, value in certain if value < 1000]
-    least = 30 * min(as_decimals)
-    witnesses = sum(value > least for value in under_thousand)
-    return witnesses > 1 or (witnesses == 1 and len(under_thousand) > 2)
+    witnesses = sum(numbers[i] > least and not _follows_a_decimal(numbers, i) for i in small)
+    return witnesses > 1 or (witnesses == 1 and len(small) > 2)
+
+
+def _follows_a_decimal(numbers: list[float], index: int) -> bool:
+    """`50` after `49,406` is a round value whose zeros were left off."""
+    before = numbers[index - 1]
+    return (
+        index > 0 and isinstance(before, Doubtful) and 0.8 * numbers[index] < before < 1.25 * numbers[index]
+    )

@@ -10,13 +10,21 @@ from config.tables.units import Unit
 
 
 class Pair(NamedTuple):
-    """The cells of one level, as they stand in the file."""
+    """The cells of one level, as they stand in the file.
+
+    `among_words` marks a line that has words where the other rows have numbers.
+    """
 
     line: SourceLine
     level: Cell
     volume: Cell
     capacity: Cell = ""
     error: Cell = ""
+    among_words: bool = False
+
+    @property
+    def is_whole(self) -> bool:
+        return isinstance(self.level, float) and isinstance(self.volume, float)
 
 
 @dataclass
@@ -27,6 +35,16 @@ class Block:
     volume_unit: Unit | None
     capacity: Heading | None = None
     pairs: list[Pair] = field(default_factory=list)
+    headings: tuple[str, ...] = ()
+    of_belts: bool = False
+    separator: str = ""
+
+    def whole(self) -> list[tuple[float, float]]:
+        return [
+            (pair.level, pair.volume)
+            for pair in self.pairs
+            if isinstance(pair.level, float) and isinstance(pair.volume, float) and not pair.among_words
+        ]
 
 
 class Point(NamedTuple):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from calc.message import say
 from calc.table import CalibrationTable, Row
 from config.problems import Problem
 from config.tables.cells import MAX_TABLE_BYTES, about_file
@@ -12,15 +13,22 @@ from config.tables.grid import parse_sheets
 from config.tables.layout import find_layout
 from config.tables.measures import measure
 from config.tables.notes import Notes
+from config.tables.physics import check_shape
+from config.tables.remarks import Remarks
+from config.tables.rows import check_none_left
 from config.text import read_bytes
 
 
 @dataclass(frozen=True)
 class TableFile:
-    """A table that can be gauged with, and whatever in it a person should look at."""
+    """A table that can be gauged with, and whatever in it a person should look at.
+
+    `passed_over` has each line of the file that is not simply rows of the table, with the reason.
+    """
 
     table: CalibrationTable
     warnings: tuple[Problem, ...]
+    passed_over: tuple[Problem, ...] = ()
 
 
 def read_table(path: Path, *, level_unit: str | None = None, volume_unit: str | None = None) -> TableFile:
@@ -36,12 +44,29 @@ def parse_table(
     >>> parse_table("Уровень, см;Объём, л\n0;0\n10;1 250,5".encode(), "tank.csv").table.volume_m3(100)
     1.2505
     """
+    remarks = Remarks()
     with about_file(name):
-        layout = find_layout(parse_sheets(data, name))
-        notes, warnings = Notes(layout.notes), layout.warnings
+        sheets = parse_sheets(data, name)
+        lines = [line for sheet in sheets for line in sheet.lines]
+        layout = find_layout(sheets, remarks)
+        notes = Notes(layout.notes)
         notes.check_subject()
-        points = measure(layout.blocks, notes, {"level": level_unit, "volume": volume_unit}, warnings)
-        curve = with_sound_capacities(rising_curve(points), warnings)
+        points = measure(layout.blocks, notes, {"level": level_unit, "volume": volume_unit}, remarks)
+        curve = rising_curve(points)
+        check_shape(curve)
+        check_none_left(curve, lines)
+    curve = with_sound_capacities(curve, remarks.warnings)
     rows = (Row(point.level_mm, point.volume_m3, point.capacity_m3_mm, point.error_pct) for point in curve)
-    table = CalibrationTable(rows, notes.error_pct(warnings))
-    return TableFile(table, tuple(replace(warning, file=name) for warning in (*warnings, *doubts(curve))))
+    table = CalibrationTable(rows, notes.error_pct(remarks))
+    if scanned := [page for sheet in sheets for page in sheet.scanned_pages]:
+        reason = say(
+            "these pages are scans and were not read: {pages}; check that no rows are on them",
+            pages=", ".join(map(str, scanned)),
+        )
+        remarks.warn(None, reason)
+    passed_over = remarks.account_for(lines, (point.line for point in points))
+    return TableFile(
+        table,
+        tuple(replace(warning, file=name) for warning in (*remarks.warnings, *doubts(curve))),
+        tuple(replace(line, file=name) for line in passed_over),
+    )

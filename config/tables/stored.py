@@ -4,7 +4,7 @@ import json
 from dataclasses import astuple
 
 from calc.table import CalibrationTable, Row
-from config.tables.reader import parse_table
+from config.tables.release_1 import reader
 
 
 def dump_rows(table: CalibrationTable) -> bytes:
@@ -16,8 +16,8 @@ def dump_rows(table: CalibrationTable) -> bytes:
 def load_rows(data: bytes) -> CalibrationTable:
     """What `dump_rows` was given.
 
-    >>> load_rows(dump_rows(CalibrationTable([Row(0.0, 0.1), Row(10.0, 0.3)], 0.25))).volume_m3(5)
-    0.2
+    >>> load_rows(dump_rows(CalibrationTable([Row(0.0, 0.1), Row(10.0, 0.3)], 0.25))).full_m3
+    0.3
     """
     stored = json.loads(data)
     return CalibrationTable((Row(*row) for row in stored["rows"]), stored["stated_error_pct"])
@@ -25,4 +25,4 @@ def load_rows(data: bytes) -> CalibrationTable:
 
 def as_release_1_read(data: bytes, level_unit: str | None, volume_unit: str | None) -> CalibrationTable:
     """Release 1.0.0 stored only a table's file. This is what it made of one, rightly or not."""
-    return parse_table(data, "", level_unit=level_unit, volume_unit=volume_unit).table
+    return reader.read(data, level_unit, volume_unit)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from calc.message import RefusedError, say
@@ -19,14 +20,19 @@ class Unit(NamedTuple):
 
 MM = Unit("level", "mm", 1.0)
 INCH = Unit("level", "in", 25.4)
+FOOT = Unit("level", "ft", 304.8)
+# A heading's: `5.03` under it could mean several things, so each cell must show its feet.
+FEET_AND_INCHES = Unit("level", "ft-in", 0)
 METRE = Unit("level", "m", 1000.0)
 CUBIC_METRE = Unit("volume", "m³", 1.0)
 GALLON = Unit("volume", "gal", 0.003785411784)
+BARREL = Unit("volume", "bbl", 0.158987294928)
+CUBIC_FOOT = Unit("volume", "ft³", 0.028316846592)
 THOUSANDS = Unit("volume", "×1000", 0)
 
 CHOICES: dict[Quantity, tuple[str, ...]] = {
-    "level": ("mm", "cm", "m", "in"),
-    "volume": ("m3", "dm3", "l", "gal"),
+    "level": ("mm", "cm", "m", "in", "ft"),
+    "volume": ("m3", "dm3", "l", "gal", "bbl"),
 }
 
 
@@ -50,9 +56,9 @@ _GALLON = r"gal(?:lon)?s?|галл?(?:он[а-я]*)?"
 # The longer spelling of two that begin alike comes first.
 _SPELLINGS = (
     (THOUSANDS, _THOUSANDS),
-    (Unit("volume", "ft³", 0), _cubic("ft|feet|foot")),
+    (CUBIC_FOOT, _cubic("ft|feet|foot")),
     (Unit("volume", "cm³", 0), _cubic(_CENTIMETRE)),
-    (Unit("volume", "bbl", 0), r"bbls?|barrels?|баррел[а-я]*"),
+    (BARREL, r"bbls?|barrels?|баррел[а-я]*"),
     (Unit("volume", "dal", 0), r"дал|декалитр[а-я]*"),
     (
         Unit("volume", "imp gal", 0.00454609),
@@ -61,14 +67,14 @@ _SPELLINGS = (
     (GALLON, rf"(?:u\.?s\.? ?)?(?:{_GALLON})|usg"),
     (Unit("volume", "dm³", 0.001), _cubic(_DECIMETRE)),
     (CUBIC_METRE, _cubic(_METRE) + r"|кубометр[а-я]*|куб(?:ы|ов|ах)|cbm|kl|kilolit(?:er|re)s?"),
-    (Unit("volume", "l", 0.001), r"[lл]|литр[а-я]*|lit(?:er|re)s?|ltrs?|lts?"),
+    (Unit("volume", "l", 0.001), r"[lл]|литр[а-я]*|lit(?:er|re|ro)s?|ltrs?|lts?"),
     (MM, r"[mм]{2}|миллиметр[а-я]*|millimet(?:er|re)s?"),
     (Unit("level", "cm", 10.0), _CENTIMETRE),
     (Unit("level", "dm", 100.0), _DECIMETRE),
     (METRE, _METRE),
     # Anywhere but at the end of a phrase, “in” is a preposition.
     (INCH, r"inch(?:es)?|дюйм[а-я]*|ins?(?=\.?\s*(?:$|[)\],;/\\]))|(?<=\()(?:\"|′′)(?=\))"),
-    (Unit("level", "ft", 0), rf"ft|feet|foot|фут{_ENDING}"),
+    (FOOT, rf"ft|feet|foot|фут{_ENDING}"),
 )
 _ANY = re.compile(
     r"(?<![^\W\d])(?:" + "|".join(f"({pattern})" for _, pattern in _SPELLINGS) + r")(?![^\W\d])"
@@ -107,10 +113,24 @@ def without_units(text: str) -> str:
     return _ANY.sub(" ", text)
 
 
+@lru_cache(maxsize=1024)
+def unit_spelled(text: str) -> Unit | None:
+    """The unit, if the text is one and nothing more.
+
+    >>> unit_spelled("куб. м").symbol, unit_spelled('"').symbol, unit_spelled("2 м")
+    ('m³', 'in', None)
+    """
+    words = plain(text[:100]).removesuffix(".")
+    if words in ('"', "”", "′′", "''"):
+        return INCH
+    if words in ("'", "’", "′"):
+        return FOOT
+    return units_in(words)[0] if _ANY.fullmatch(words) else None
+
+
 def named_unit(quantity: Quantity, name: str) -> Unit:
     """The unit that a flag, a site key or the panel names."""
-    text = plain(name[:100])
-    if _ANY.fullmatch(text) and (unit := units_in(text)[0]).quantity == quantity and unit.size:
+    if (unit := unit_spelled(name)) and unit.quantity == quantity and unit.size:
         return unit
     choices = ", ".join(CHOICES[quantity])
     raise RefusedError(

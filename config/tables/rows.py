@@ -1,0 +1,231 @@
+"""Which pairs of cells are the table's rows. A row that is mistyped is refused, and no row is left unread."""
+
+import re
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import filterfalse, pairwise
+from math import isclose
+
+from calc.message import say
+from config.problems import BadInputError, Problem
+from config.tables.cells import (
+    Cell,
+    SourceLine,
+    is_failed_formula,
+    is_wordy,
+    numbers_columns,
+    problem,
+    refusal,
+)
+from config.tables.numerals import read_cell, readings
+from config.tables.points import Block, Pair, Point, quoted
+from config.tables.remarks import MAX_PROBLEMS, Remarks
+from config.tables.units import Unit
+
+# No tank has more belts than this.
+_MOST_SIDE_ROWS = 30
+_MISTYPED_NUMBER = re.compile(r"[\d.,]*[^\W\d][\d.,]*\d|\d[\d.,]*[^\W\d][\d.,]*")
+
+
+class Levels:
+    """The levels that a table has, and those that it lacks."""
+
+    def __init__(self, levels: Iterable[float]) -> None:
+        self._levels = sorted(set(levels))
+        self._steps = [upper - lower for lower, upper in pairwise(self._levels)]
+
+    def __contains__(self, level: float) -> bool:
+        index = bisect_left(self._levels, level)
+        return self._levels[index : index + 1] == [level]
+
+    def spans(self, level: float) -> bool:
+        return bool(self._levels) and self._levels[0] <= level <= self._levels[-1]
+
+    def reaches(self, level: float) -> bool:
+        """Whether it lies among them, or within two steps of an end."""
+        if not self._steps:
+            return True
+        reach = 2 * (self._levels[-1] - self._levels[0]) / len(self._steps)
+        return self._levels[0] - reach <= level <= self._levels[-1] + reach
+
+    def lacks(self, level: float) -> bool:
+        """Whether it would be the next step up or down from one of them."""
+        if not self._steps or level in self:
+            return False
+        index = bisect_left(self._levels, level)
+        return any(
+            isclose(abs(level - self._levels[neighbour]), self._steps[step], rel_tol=1e-4)
+            for neighbour, step in ((index - 1, index - 2), (index, index))
+            if 0 <= step < len(self._steps)
+        )
+
+
+def without_side_tables(blocks: list[Block], remarks: Remarks) -> list[Block]:
+    """Leave out a short table under other headings, such as the belts', unless it extends the main one."""
+    sizes: Counter[object] = Counter()
+    for block in blocks:
+        sizes[block.headings] += len(block.whole())
+    headings, size = sizes.most_common(1)[0]
+    main = [block for block in blocks if block.headings == headings]
+    unit = main[0].level_unit
+    levels = Levels(
+        round(value, 6) for block in main for level, _ in block.whole() for value in readings(level)
+    )
+    kept = []
+    for block in blocks:
+        own = block.level_unit
+        scale = own.size / unit.size if own and unit and unit.size else 1.0
+        found = [round(level * scale, 6) for level, _ in block.whole()]
+        short = block.headings != headings and len(found) <= min(_MOST_SIDE_ROWS, size / 2)
+        within = len(found) == 1 or all(map(levels.spans, found)) or (scale < 1 and max(found) <= 10 * scale)
+        if not short or not (block.of_belts or (within and not any(map(levels.lacks, found)))):
+            kept.append(block)
+            continue
+        reason = say("this small table stands beside the main one, and was not read")
+        for pair in block.pairs:
+            remarks.pass_over(pair.line, reason)
+        if len(found) > 1 and not block.of_belts and not all(level in levels for level in found):
+            remarks.warn(block.pairs[0].line, reason)
+    return kept
+
+
+def sift(blocks: list[tuple[Block, Unit]], remarks: Remarks) -> None:
+    """Leave in each block only its rows, telling a faulty row from a page header in the same columns."""
+    levels = Levels(_mm(pair.level, unit) for block, unit in blocks for pair in block.pairs if _is_sure(pair))
+    problems: list[Problem] = []
+    blanks: list[Problem] = []
+    for block, unit in blocks:
+        rows = []
+        for index, pair in enumerate(block.pairs):
+            if _is_sure(pair) or (pair.is_whole and _fits(block.pairs, index, levels, unit)):
+                rows.append(pair)
+            elif fault := _fault(block.pairs, index, levels, unit):
+                (blanks if pair.volume == "" else problems).append(fault)
+                remarks.pass_over(pair.line, fault.message)
+            elif isinstance(pair.level, float) or isinstance(pair.volume, float):
+                remarks.pass_over(pair.line, say("a header, a footer or a note among the rows"))
+        block.pairs = rows
+    if problems:
+        raise BadInputError(*problems[:MAX_PROBLEMS])
+    remarks.warnings += blanks[:MAX_PROBLEMS]
+
+
+def check_none_left(curve: list[Point], lines: Iterable[SourceLine]) -> None:
+    """Refuse a file in which two numbers that were not read would be the table's next row."""
+    level_size, volume_size = curve[-1].level_unit.size, curve[-1].volume_unit.size
+    lacking = {round(mm / level_size, 4): (low, high) for mm, low, high in _next_rows(curve)}
+    used: dict[int, set[float]] = defaultdict(set)
+    for point in curve:
+        used[id(point.line)] |= {
+            round(point.level_mm / level_size, 4),
+            round(point.volume_m3 / volume_size, 4),
+        }
+    for line in filterfalse(numbers_columns, lines):
+        for level, volume in pairwise(_numbers_in_a_row(line)):
+            for value in {round(value, 4) for value in readings(level)} & lacking.keys() - used[id(line)]:
+                low, high = lacking[value]
+                if any(low < each * volume_size < high for each in readings(volume)):
+                    reason = say(
+                        "the row for {level} is not in the columns of the other rows, so the table would "
+                        "be incomplete; put headings above it, or move it under theirs",
+                        level=quoted(value * level_size, curve[-1].level_unit),
+                    )
+                    raise refusal(line, reason)
+
+
+def _next_rows(curve: list[Point]) -> Iterator[tuple[float, float, float]]:
+    """The level a step beyond each end and into each gap, and the volumes between which its own would lie."""
+    for points in (curve, curve[::-1]):
+        for before, last, beyond in zip(points, points[1:], [*points[2:], None], strict=False):
+            step_mm, rise_m3 = last.level_mm - before.level_mm, last.volume_m3 - before.volume_m3
+            if beyond is None or abs(beyond.level_mm - last.level_mm) > 1.5 * abs(step_mm):
+                low, high = sorted((last.volume_m3 + rise_m3 / 5, last.volume_m3 + rise_m3 * 3))
+                if last.level_mm + step_mm > 0:
+                    yield last.level_mm + step_mm, low, high
+
+
+def _numbers_in_a_row(line: SourceLine) -> list[float]:
+    """Also those of a line that was not split into cells. A sentence has none."""
+    cells: list[Cell] = line.cells
+    if texts := line.texts():
+        cells = [
+            part
+            for column, cell in enumerate(cells)
+            for part in (map(read_cell, re.split(r"[ ;|]+", texts[column])) if column in texts else [cell])
+        ]
+    numbers = [cell for cell in cells if isinstance(cell, float)]
+    return numbers if not texts or len(numbers) > sum(map(is_wordy, cells)) else []
+
+
+def _mm(level: Cell, unit: Unit) -> float:
+    return round(float(level) * unit.size, 6)
+
+
+def _is_sure(pair: Pair) -> bool:
+    return pair.is_whole and not pair.among_words
+
+
+def _fits(pairs: list[Pair], index: int, levels: Levels, unit: Unit) -> bool:
+    """Whether two numbers on a line with words are a row all the same, as beside a total or a belt's name."""
+    level_mm = _mm(pairs[index].level, unit)
+    next_to_rows = levels.lacks(level_mm) or any(p.is_whole for p in pairs[max(index - 1, 0) : index + 2 : 2])
+    return level_mm not in levels and next_to_rows and _goes_on(pairs, index, 0) and _goes_on(pairs, index, 1)
+
+
+def _goes_on(pairs: list[Pair], index: int, field: int) -> bool:
+    """Whether a pair's level (0) or volume (1) lies between those around it, or goes on from them."""
+
+    def values(some: list[Pair]) -> list[float]:
+        return [float((pair.level, pair.volume)[field]) for pair in some if pair.is_whole]
+
+    value = float((pairs[index].level, pairs[index].volume)[field])
+    before, after = values(pairs[max(index - 4, 0) : index][::-1]), values(pairs[index + 1 : index + 5])
+    if before and after and min(before[0], after[0]) < value < max(before[0], after[0]):
+        return True
+    return any(
+        len(side) > 1 and side[0] != side[1] and 0 < (value - side[0]) / (side[0] - side[1]) < 3
+        for side in (before, after)
+    )
+
+
+def _fault(pairs: list[Pair], index: int, levels: Levels, unit: Unit) -> Problem | None:
+    line, level, volume, *_ = pair = pairs[index]
+    if isinstance(level, str):
+        plainly = is_failed_formula(level) or _MISTYPED_NUMBER.fullmatch(level)
+        if isinstance(volume, str):
+            lost = is_failed_formula(level) and any(p.is_whole for p in pairs[max(index - 1, 0) : index + 2])
+        else:
+            lost = bool(plainly and not pair.among_words) or _has_lost_its_level(pairs, index, levels, unit)
+        reason = say("the level “{text}” is not a number; correct it", text=level)
+        return Problem("", line.place_of(pair.level), reason) if lost else None
+    if isinstance(volume, float):
+        return None
+    level_mm = _mm(level, unit)
+    if level_mm in levels:
+        return None
+    if volume == "":
+        beside = [other for other in pairs[max(index - 1, 0) : index + 2] if other.is_whole]
+        is_row = _goes_on(pairs, index, 0) and (levels.lacks(level_mm) or len(beside) == 2)
+        reason = say("{level} has no volume, so the row was left out", level=quoted(level_mm, unit))
+        return problem(line, reason) if is_row and level_mm > 0 and not pair.among_words else None
+    if not (
+        levels.lacks(level_mm) and _goes_on(pairs, index, 0) if pair.among_words else levels.reaches(level_mm)
+    ):
+        return None
+    reason = say(
+        "at {level} the volume “{text}” is not a number; correct it",
+        level=quoted(level_mm, unit),
+        text=volume,
+    )
+    return Problem("", line.place_of(volume), reason)
+
+
+def _has_lost_its_level(pairs: list[Pair], index: int, levels: Levels, unit: Unit) -> bool:
+    """Whether a volume with no level is a row, and not a page's number or a footer's “Full capacity”."""
+    beside = [pair for pair in pairs[max(index - 1, 0) : index + 2] if pair.is_whole]
+    if len(beside) == 2:
+        middle_mm = (_mm(beside[0].level, unit) + _mm(beside[1].level, unit)) / 2
+        if levels.lacks(middle_mm):
+            return True
+    return bool(beside) and not pairs[index].among_words and _goes_on(pairs, index, 1)
