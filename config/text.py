@@ -81,8 +81,8 @@ def _encoding_with_bad_bytes(sample: bytes) -> str:
     # The rules and corners of a cp866 printout are letters in cp1251.
     words = b" ".join(line for line in sample.splitlines() if not _CP866_RULE.search(line))
     western = _WESTERN.findall(words.decode("cp1252", "replace"))
-    # A no-break space between thousands is a letter in cp866.
-    words = re.sub(rb"(?<=\d)\xa0(?=\d)", b" ", words)
+    # One code page's no-break space between thousands is the other's letter.
+    words = re.sub(rb"(?<=\d)[\xa0\xff](?=\d)", b" ", words)
     texts = {page: words.decode(page, "replace") for page in ("cp1251", "cp866")}
     if western and not _CP866_RULE.search(sample) and not any(map(_RUSSIAN_WORD.search, texts.values())):
         return "cp1252"

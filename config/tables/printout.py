@@ -92,6 +92,15 @@ class _Printed:
         self.is_row = sum(bool(_FIGURE.match(cell.text)) for cell in self.apart) > 1
 
     @property
+    def has_close_figures(self) -> bool:
+        """Whether a single space parts two numbers that cannot be one."""
+        return self.apart is not self.grouped and any(
+            left.text[-1].isdigit() and right.text[0].isdigit()
+            for phrase in self.phrases
+            for left, right in pairwise(_cut([phrase], _GROUPED))
+        )
+
+    @property
     def whole(self) -> list[Word]:
         return [_joined(phrase) for phrase in self.phrases]
 
@@ -166,14 +175,15 @@ def _names_columns(phrases: list[Word]) -> bool:
 
 
 def _has_thousands(data: list[_Printed], heading: list[_Printed]) -> bool:
-    """Whether `140 103.854` is one number: the headings tell, or else which way the rows are more alike."""
-    grouped, apart = (Counter(len(line.grouped) for line in data), Counter(len(line.apart) for line in data))
-    if grouped == apart or min(grouped) < 2:
+    """Whether `140 103.854` is one number: not if columns stand that close, or it has two headings."""
+    joined = {cell for line in data for cell in line.grouped if cell not in line.apart}
+    if not joined or any(line.has_close_figures or len(line.grouped) < 2 for line in data):
         return False
-    if len(grouped) != len(apart):
-        return len(grouped) < len(apart)
-    named = [_headings_in(line, 0) for line in heading]
-    return max((len(each) for each in named if _names_columns(each)), default=0) < max(apart)
+    for parts in filter(_names_columns, (_headings_in(line, 0) for line in heading)):
+        spans = [(part.start, part.end) for part in parts]
+        if sum(_overlapped([cell], spans) is None for cell in joined) * 2 > len(joined):
+            return False
+    return True
 
 
 def _headings_in(line: _Printed, width: int) -> list[Word]:

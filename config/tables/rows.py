@@ -13,7 +13,6 @@ from config.tables.cells import (
     Cell,
     SourceLine,
     is_failed_formula,
-    is_wordy,
     numbers_columns,
     problem,
     refusal,
@@ -155,7 +154,8 @@ def _numbers_in_a_row(line: SourceLine) -> list[float]:
             for part in (map(read_cell, re.split(r"[ ;|]+", texts[column])) if column in texts else [cell])
         ]
     numbers = [cell for cell in cells if isinstance(cell, float)]
-    return numbers if not texts or len(numbers) > sum(map(is_wordy, cells)) else []
+    words = sum(isinstance(cell, str) and any(map(str.isalpha, cell)) for cell in cells)
+    return numbers if not texts or len(numbers) > words else []
 
 
 def _mm(level: Cell, unit: Unit) -> float:
@@ -228,4 +228,5 @@ def _has_lost_its_level(pairs: list[Pair], index: int, levels: Levels, unit: Uni
         middle_mm = (_mm(beside[0].level, unit) + _mm(beside[1].level, unit)) / 2
         if levels.lacks(middle_mm):
             return True
-    return bool(beside) and not pairs[index].among_words and _goes_on(pairs, index, 1)
+    adjoins = any(abs(pair.line.number - pairs[index].line.number) <= 1 for pair in beside)
+    return adjoins and not pairs[index].among_words and _goes_on(pairs, index, 1)
