@@ -227,10 +227,10 @@ class _Sweep:
                 break
             greeting = GREETINGS[tried % len(GREETINGS)]
             heard = caller.call(address, greeting, patience_s(caller.line), _WAIT_FOR_A_SECOND_DEVICE_S)
-            count, is_damaged = len(heard.replies(address)), heard.noise > _STRAY_BYTES
+            count = len(heard.replies(address))
             has_answered |= count > 0
             doubled += count > 1
-            damaged += is_damaged
+            damaged += not count and heard.noise > _STRAY_BYTES
             if count == 1 and not (doubled or damaged):
                 break
         seems_shared = doubled + damaged > 1

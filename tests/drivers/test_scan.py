@@ -87,12 +87,15 @@ def test_slow_dozing_and_choosy_devices_are_found_through_an_echo(far_end):
 
 
 def test_two_devices_at_one_address_answer_twice_or_garble_each_other(far_end):
-    one, other = Slave({0: 0x1234}), Slave({0: 0x4321}, functions=(3, 4))
+    one = Slave({0: 0x1234})
+
+    def after_noise(request):
+        return b"\x55" * 6 + one(request)
 
     def at_once(request):
         return bytes(a & b for a, b in zip(one(request), framed("03 03 02 4321"), strict=False))
 
-    plug(far_end, {1: lambda request: one(request) + one(request), 2: other, 3: at_once})
+    plug(far_end, {1: lambda request: one(request) + one(request), 2: after_noise, 3: at_once})
     devices = find_devices(far_end.port, [1, 2, 3], [9600]).devices
     assert [(d.address, d.seems_shared, d.garbled) for d in devices] == [
         (1, True, False),
