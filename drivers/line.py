@@ -59,12 +59,12 @@ class Line:
         self._thread = Thread(target=self._run, name=f"line {settings.id}", daemon=True)
         self._woken, self._stopping = Event(), Event()
         self._lost = False
-        self._started_s = self._turned_s = monotonic()
+        self._up_s = self._turned_s = monotonic()
         self._last_reply_s: float | None = None
         self._budget_due_s = self._off_until_s = -math.inf
 
     def start(self) -> None:
-        self._started_s = self._turned_s = monotonic()
+        self._up_s = self._turned_s = monotonic()
         self._thread.start()
 
     def wake(self) -> None:
@@ -177,11 +177,10 @@ class Line:
 
     def _take_stock(self, asked: PolledDevice | None = None) -> None:
         if asked and asked.is_answering:
-            self._last_reply_s = asked.misses.replied_s
-            self._connection.note_reply()
             if self._lost:
                 self._start_afresh()
-                self._log.state(self._lost, None, self._polled_devices)
+            self._last_reply_s = asked.misses.replied_s
+            self._connection.note_reply()
         elif self._lost or self._has_fallen_silent():
             self._lost = True
             self._keep_calling()
@@ -190,10 +189,10 @@ class Line:
     def _has_fallen_silent(self) -> bool:
         """A long line is not tried to its end: it is enough that several devices went at the same time."""
         replied_s = self._last_reply_s or -math.inf
-        if monotonic() - max(replied_s, self._started_s) < _LOST_AFTER_S:
+        if monotonic() - max(replied_s, self._up_s) < _LOST_AFTER_S:
             return False
         silent = [misses for misses in self._misses.values() if misses.count]
-        just_gone = sum(misses.began_s > replied_s and misses.replied_s > -math.inf for misses in silent)
+        just_gone = sum(misses.began_s > replied_s and misses.replied_s > self._up_s for misses in silent)
         return 0 < len(silent) == len(self._misses) or just_gone >= _SILENT_DEVICES_OF_A_LOST_LINE
 
     def _keep_calling(self) -> None:
@@ -207,13 +206,14 @@ class Line:
             module.start_afresh()
 
     def _start_afresh(self) -> None:
-        """The line has come back: every device is tried at once."""
-        self._lost = False
+        """The line has come back: every device is tried at once, but for those that were silent before."""
+        self._lost, self._up_s = False, self._turned_s
         self._revisit_modules()
         for sensor in self._sensors:
             sensor.start_afresh()
         for misses in self._misses.values():
-            misses.clear()
+            if misses.began_s > (self._last_reply_s or -math.inf):
+                misses.clear()
         self._jobs = self._gather_jobs()
         self._schedule.forget_silence()
 

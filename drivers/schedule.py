@@ -225,6 +225,9 @@ def _lane_of(job: Job, standing: Standing) -> Lane:
 
 def _witness(jobs: Sequence[Job]) -> Job | None:
     """Devices die in groups, as they share a fuse. The one that answered last is the least likely to have."""
-    vital = [job for job in jobs if job.kind is not Kind.OTHER]
-    free = [job for job in vital if job.claim() == (job.due_s, Standing.ANSWERING)]
-    return max(free, key=lambda job: (job.kind is Kind.RELAY, job.polled.misses.replied_s), default=None)
+    free = [job for job in jobs if job.frames and job.claim() == (job.due_s, Standing.ANSWERING)]
+    return max(
+        free,
+        key=lambda job: (job.kind is Kind.RELAY, job.kind is not Kind.OTHER, job.polled.misses.replied_s),
+        default=None,
+    )

@@ -4,6 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from tests.drivers import bounds
 from tests.drivers.paper import PaperLine
 
 ORDINARY = {"latency_s": 0.005, "jitter_s": 0.01}
@@ -179,3 +180,9 @@ def test_a_missed_pressure_is_tried_again_within_two_seconds_however_long_the_qu
     missed_s = paper.run(2)
     assert missed_s < paper.good_s["p7"][-1]
     assert oldest_s(paper, "r", since_s) < 2.8
+
+
+@pytest.mark.parametrize("seed", [*range(10), 37, 67])
+def test_on_any_line_every_healthy_device_is_read_within_its_bound_or_the_alarm_stands(seed):
+    """`tests.benchmarks.bounds` tries many more."""
+    bounds.check(seed)

@@ -22,9 +22,9 @@ class FarEnd:
 
     def __init__(self):
         self.requests, self.script, self.gaps_s = [], [], []
-        self._far, self._near = os.openpty()
-        tty.setraw(self._near)
-        self.port = os.ttyname(self._near)
+        self._far, self.near = os.openpty()
+        tty.setraw(self.near)
+        self.port = os.ttyname(self.near)
         self._sent_s = 0
         self._closing = Event()
         self._thread = Thread(target=self._serve, daemon=True)
@@ -41,7 +41,7 @@ class FarEnd:
         self._closing.set()
         self._thread.join()
         os.close(self._far)
-        os.close(self._near)
+        os.close(self.near)
 
     def _serve(self):
         pending = b""
