@@ -9,7 +9,7 @@ from calc.message import RefusedError, say
 from config.address import Address
 from config.document import Section
 from config.keys import FileName
-from config.profile import WordOrder
+from config.registers import WordOrder
 
 MAX_RECIPIENTS = 32
 URL_SCHEME = r"[A-Za-z0-9][A-Za-z0-9+.-]{0,31}"

@@ -25,17 +25,17 @@ def hide_secrets(text: str) -> str:
     [[hosts.notify]]
     url = "tgram://******"  # was mailto://******
     """
-    if not re.search("notify|security_code", text):
+    if not re.search(r"notify|security_code|\burl\b", text):
         return text
 
     def hidden(match: re.Match[str]) -> str:
         if match[0].startswith("#"):
             return re.sub(r"(security_code\s*=).*", rf"\1 {HIDDEN}", _URL.sub(_without_address, match[0]))
         key = _SECRET_KEY.search(text, max(match.start() - _KEY_REACH, 0), match.start())
-        if not key:
-            return match[0]
-        url = _URL.match(_value_of(match[0]).strip()) if key[1] == "url" else None
-        return f'"{url[1]}://{HIDDEN}"' if url else f'"{HIDDEN}"'
+        url = _URL.match(_value_of(match[0]).strip())
+        if url and url[1] not in GATEWAY_SCHEMES:
+            return f'"{url[1]}://{HIDDEN}"'
+        return f'"{HIDDEN}"' if key else match[0]
 
     return _STRING_OR_COMMENT.sub(hidden, text)
 

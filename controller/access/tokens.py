@@ -76,11 +76,8 @@ def remove_token(data_dir: Path, name: str) -> None:
 class Tokens:
     """The tokens as the running service sees them: a change of the file holds from the next request."""
 
-    def __init__(
-        self, protection: Callable[[], SiteProtection] | SiteProtection, events: EventQueue, clock: Clock
-    ) -> None:
-        self._protection = protection if callable(protection) else lambda: protection
-        self._events, self._clock = events, clock
+    def __init__(self, protection: Callable[[], SiteProtection], events: EventQueue, clock: Clock) -> None:
+        self._protection, self._events, self._clock = protection, events, clock
         self._by_digest: dict[str, Token] = {}
         self._use_noted_s: dict[Token, float] = {}
         self._file_version: tuple[int, int] | None = None

@@ -3,7 +3,7 @@
 import signal
 from contextlib import closing
 from pathlib import Path
-from threading import Event
+from threading import Event, Thread
 from typing import Annotated, Any
 
 import typer
@@ -46,7 +46,8 @@ def gather(
     stopping = Event()
     with closing(CompanyDatabase(database_url)) as database:
         for number in (signal.SIGTERM, signal.SIGINT):
-            signal.signal(number, lambda *_: stopping.set())
+            # On a thread, since the signal may find the main one holding the event's lock.
+            signal.signal(number, lambda *_: Thread(target=stopping.set).start())
         Gatherer(access, database, client_id, Clock(), tell).run(stopping)
 
 

@@ -4,12 +4,14 @@ import hashlib
 import secrets
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, Engine, column, create_engine, inspect, make_url, select, table
 from sqlalchemy.exc import ArgumentError, DataError
 
 from calc.message import Message, RefusedError, say
+from config.problems import BadInputError, Problem
 from controller.gather import schema
 from controller.gather.arrivals import Arrival, PublishedState, SiteNews, sort_out
 from controller.gather.continuity import check_chain, follow_numbers
@@ -166,6 +168,10 @@ def _engine(text: str) -> Engine:
     if not url or url.get_backend_name() not in schema.DIALECTS or (url.database or ":memory:") == ":memory:":
         raise RefusedError(say("Give the database as sqlite:///FILE or postgresql://USER@HOST/DATABASE"))
     if url.get_backend_name() == "sqlite":
+        if not (folder := Path(url.database or "").parent).is_dir():
+            raise BadInputError(
+                Problem(str(folder), "", say("there is no such folder; create it, or choose another"))
+            )
         return create_engine(url.set(drivername="sqlite"))
     return create_engine(
         url.set(drivername="postgresql+psycopg", query={**_POSTGRESQL_PATIENCE, **url.query})

@@ -42,6 +42,10 @@ class Subscription:
             for topic, answer in granted.items()
             if answer.value != _QOS_OF[topic]
         ]
+        if (kept_s := self._connection.terms.session_expiry_s) not in (None, _FOR_EVER_S):
+            self.cautions.append(
+                say("The broker queues for only {seconds} s while gather is away", seconds=kept_s)
+            )
 
     def take(self) -> list[Arrival]:
         """What comes before a lull, since a broker with few messages in flight then waits for their acks."""

@@ -61,6 +61,18 @@ class Metrics:
         )
         scans = {line: status.scan_time_s for line, status in lines.items()}
         yield _gauge("line_scan_seconds", "The last round of the pressures.", ["line"], scans)
+        loads = {line: status.load for line, status in lines.items()}
+        yield _gauge(
+            "line_load_ratio", "The share of the line's time that its periods need.", ["line"], loads
+        )
+        overloads = {line: status.overload is not None for line, status in lines.items()}
+        yield _gauge("line_overloaded", "1 while the line cannot meet its periods.", ["line"], overloads)
+        times = {
+            (line, name): device.reply_time_s
+            for line, status in self.lines.items()
+            for name, device in status.devices.items()
+        }
+        yield _gauge("device_reply_seconds", "How long the device takes to reply.", ["line", "device"], times)
         replies = CounterMetricFamily("simon3m_device_replies", "Good replies.", labels=["line", "device"])
         errors = CounterMetricFamily("simon3m_device_errors", "By kind.", labels=["line", "device", "kind"])
         for line, status in self.lines.items():

@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from pymodbus.constants import ExcCodes
 
-from config.profile import WordOrder
+from config.registers import WordOrder
 from controller.gauging.flags import QUALITIES
 from controller.protection.snapshot import Snapshot, TankView
 

@@ -65,6 +65,7 @@ class Terms:
     maximum_qos: int = 1
     retain_available: bool = True
     maximum_packet_bytes: int = 268_435_455
+    session_expiry_s: int | None = None
 
     @classmethod
     def of(cls, connack: Properties) -> "Terms":
@@ -73,6 +74,7 @@ class Terms:
             getattr(connack, "MaximumQoS", cls.maximum_qos),
             bool(getattr(connack, "RetainAvailable", cls.retain_available)),
             getattr(connack, "MaximumPacketSize", cls.maximum_packet_bytes),
+            getattr(connack, "SessionExpiryInterval", cls.session_expiry_s),
         )
 
 

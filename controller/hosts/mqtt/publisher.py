@@ -73,13 +73,17 @@ class Publisher:
             self._take_stock()
             try:
                 self._publish(Courier(connect, self._clock))
-            except (OSError, ValueError) as error:
+            except Exception as error:
                 if reason_of(error) != self.failure:
-                    log.warning("MQTT broker %s: %s", self.settings.broker, error)
+                    log.warning(
+                        "MQTT broker %s: %s",
+                        self.settings.broker,
+                        error,
+                        exc_info=not isinstance(error, OSError),
+                    )
                 self.failure = reason_of(error)
                 self._stopping.wait(_RETRY_S)
-        with suppress(StorageError):
-            self._store_cursors()
+        self._store_cursors()
 
     def _publish(self, courier: Courier) -> None:
         log.info("MQTT broker %s: connected", self.settings.broker)
@@ -117,18 +121,18 @@ class Publisher:
     def _forward(self, courier: Courier) -> bool:
         """Whether anything went. Records go first, and what is held last."""
         now_s, streams = self._clock.monotonic(), self._streams.values()
-        # The live state goes on while the database is out of order.
-        with suppress(StorageError):
-            if now_s >= self._cursors_due_s:
-                self._cursors_due_s = now_s + _CURSOR_PERIOD_S
-                self._store_cursors()
-            if any(stream.forward(courier) for stream in streams):
-                return True
-            if now_s >= self._held_due_s:
-                if any(stream.retry(courier) for stream in streams):
+        if now_s >= self._cursors_due_s:
+            self._cursors_due_s = now_s + _CURSOR_PERIOD_S
+            self._store_cursors()
+        retrying = now_s >= self._held_due_s
+        for step in [stream.forward for stream in streams] + [stream.retry for stream in streams if retrying]:
+            # What the database cannot give holds up nothing else.
+            with suppress(StorageError):
+                if step(courier):
                     return True
-                self._held_due_s = now_s + _HELD_PERIOD_S
-                self._take_stock()
+        if retrying:
+            self._held_due_s = now_s + _HELD_PERIOD_S
+            self._take_stock()
         return False
 
     def _take_stock(self) -> None:
@@ -159,5 +163,6 @@ class Publisher:
     def _store_cursors(self) -> None:
         bookmarks = {name: value for s in self._streams.values() for name, value in s.bookmarks.items()}
         if changed := {name: value for name, value in bookmarks.items() if value != self._stored[name]}:
-            self._recorder.set_bookmarks(changed)
-            self._stored |= changed
+            with suppress(StorageError):
+                self._recorder.set_bookmarks(changed)
+                self._stored |= changed

@@ -21,7 +21,9 @@ def notice_of(alarm: Alarm, snapshot: Snapshot) -> Notice:
         settings = view.tank.settings
         tank = settings.name or _("Tank {tank}", tank=settings.id)
         text = f"{tank}, {settings.product}: {text}"
-    return Notice(alarm.key.id, alarm.key.priority, text, alarm.since)
+    return Notice(
+        alarm.key.id, alarm.key.priority, text, alarm.since, level_mm=view.state.level_mm if view else None
+    )
 
 
 def trial_notice(site: Site, who: str, now: datetime) -> Notice:
@@ -55,4 +57,6 @@ def _line(notice: Notice, site: Site, _: Translator) -> str:
         facts.append(_("times raised: {count}", count=notice.raisings))
     if notice.ended_at:
         facts.append(_("ended {time}", time=when(notice.ended_at)))
+    elif notice.level_mm is not None:
+        facts.append(_("the level was {level:.0f} mm", level=notice.level_mm))
     return f"{notice.text} — {', '.join(facts)}"

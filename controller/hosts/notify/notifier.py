@@ -21,6 +21,7 @@ from controller.protection.snapshot import Snapshot
 log = logging.getLogger(__name__)
 
 _TICK_S = 0.5
+_MAX_CHILDREN = 3
 _KEEP_PERIOD_S = 5.0
 
 
@@ -67,7 +68,7 @@ class Notifier:
             Recipient(name, entry, Outbox(self._kept.owed_to(name, named), now_s))
             for name, entry in named.items()
         ]
-        self._dispatches: dict[bool, tuple[Dispatch, list[Recipient]]] = {}
+        self._dispatches: dict[Dispatch, list[Recipient]] = {}
         self._lock, self._stopping = Lock(), Event()
         self._trial: Notice | None = None
         self._thread = Thread(target=self._work, name="notify", daemon=True)
@@ -95,7 +96,7 @@ class Notifier:
     def close(self) -> None:
         self._note_news()
         self._collect()
-        for dispatch, _ in self._dispatches.values():
+        for dispatch in self._dispatches:
             dispatch.close()
         self._keep()
 
@@ -140,27 +141,27 @@ class Notifier:
         return news
 
     def _post(self) -> None:
-        """Those whose last letter failed have a child of their own, so that they do not hold up the rest."""
-        for failing in (False, True):
+        """Those whose last letter failed leave a child free, so that they do not hold up the rest."""
+        for failing, most_children in ((False, _MAX_CHILDREN), (True, _MAX_CHILDREN - 1)):
             now_s = self._clock.monotonic()
             due = [r for r in self.recipients if bool(r.outbox.failure) == failing and r.outbox.is_due(now_s)]
-            if failing in self._dispatches or not due:
+            if len(self._dispatches) >= most_children or not due:
                 continue
             site = self._protection.site
             letters = [(r.settings.url.get_secret_value(), letter_of(r.outbox.post(), site)) for r in due]
             try:
-                self._dispatches[failing] = Dispatch(letters), due
+                self._dispatches[Dispatch(letters)] = due
             except OSError as error:
                 for recipient in due:
                     self._settle(recipient, say("the sender cannot be started: {reason}", reason=str(error)))
 
     def _collect(self) -> None:
-        for lane, (dispatch, recipients) in list(self._dispatches.items()):
+        for dispatch, recipients in list(self._dispatches.items()):
             for place, failure in dispatch.outcomes().items():
                 self._settle(recipients[place], failure)
             if dispatch.is_over:
                 dispatch.close()
-                del self._dispatches[lane]
+                del self._dispatches[dispatch]
 
     def _settle(self, recipient: Recipient, failure: Message | None) -> None:
         if not failure:

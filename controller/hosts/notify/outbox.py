@@ -29,6 +29,7 @@ class Notice:
     raised_at: datetime
     raisings: int = 1
     ended_at: datetime | None = None
+    level_mm: float | None = None
 
     def then(self, later: "Notice") -> "Notice":
         raised_at = self.raised_at if self.raisings else later.raised_at

@@ -51,8 +51,9 @@ class Figures(NamedTuple):
 def figures_of(tank: SiteTank, state: Measured) -> Figures:
     """A tank with no water sensor has no water, as in the records."""
     flags = set(state.flags)
-    density = None if Flag.DENSITY_LOST in flags else state.density_kg_m3
     by_densitometer = tank.settings.method == "simon"
+    density_lost = Flag.DENSITY_LOST in flags or (by_densitometer and Flag.BELOW_RANGE in flags)
+    density = None if density_lost else state.density_kg_m3
     temperature_lost = Flag.TEMPERATURE_LOST in flags or (by_densitometer and Flag.DENSITY_LOST in flags)
     temperature = None if temperature_lost else state.temperature_c
     water = None if Flag.WATER_LOST in flags else state.water_level_mm if tank.settings.water else 0.0
@@ -65,9 +66,12 @@ def figures_of(tank: SiteTank, state: Measured) -> Figures:
     water_l *= 1 if state.temperature_c is None else wall_factor(state.temperature_c)
     product_l = 1000 * state.volume_m3
     tc_volume = None
-    if density and temperature is not None:
+    # An estimate of the density will do here: 10 kg/m³ changes the result by about 0.003 % a degree.
+    if (estimate := state.density_kg_m3) and temperature is not None:
         with suppress(RefusedError):
-            tc_volume = product_l * density / density_15(tank.settings.group, density, temperature) + water_l
+            tc_volume = (
+                product_l * estimate / density_15(tank.settings.group, estimate, temperature) + water_l
+            )
     return figures._replace(
         volume=product_l + water_l,
         tc_volume=tc_volume,

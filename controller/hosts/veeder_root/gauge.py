@@ -6,13 +6,12 @@ from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from threading import Lock
 
 from config.hosts import VeederRootSettings
 from config.site import Site
 from config.tank import SiteTank
 from controller.hosts.veeder_root import codec
-from controller.hosts.veeder_root.deliveries import MAX_DELIVERIES, Delivery, latest_deliveries
+from controller.hosts.veeder_root.deliveries import MAX_DELIVERIES, Deliveries
 from controller.hosts.veeder_root.figures import TC_REFERENCE_C, full_volume_l
 from controller.hosts.veeder_root.inventory import INVENTORIES, alarm_types
 from controller.protection.site_protection import SiteProtection
@@ -54,9 +53,7 @@ class Gauge:
     def __init__(self, settings: VeederRootSettings, protection: SiteProtection, archive: Archive) -> None:
         self.requests_answered = 0
         self._code = settings.security_code.get_secret_value().encode() if settings.security_code else b""
-        self._protection, self._archive = protection, archive
-        self._deliveries: dict[str, tuple[object, list[Delivery]]] = {}
-        self._reading = Lock()
+        self._protection, self._deliveries = protection, Deliveries(archive)
 
     def requests(self) -> codec.Requests:
         return codec.Requests(self._code)
@@ -102,7 +99,7 @@ class Gauge:
     def _delivery_fields(self, code: str, site: Site, view: TankView | None) -> str:
         names, most, ending = _DELIVERY_REPORTS[code]
         try:
-            deliveries = self._deliveries_to(view.tank)[:most] if view else []
+            deliveries = self._deliveries.to(view.tank)[:most] if view else []
         except StorageError:
             return "??"
         return f"{len(deliveries):02}" + "".join(
@@ -111,14 +108,6 @@ class Gauge:
             + ending
             for start_time, end_time, start, end in deliveries
         )
-
-    def _deliveries_to(self, tank: SiteTank) -> list[Delivery]:
-        """Read again only after a new record, however often the tills ask."""
-        with self._reading:
-            head = self._archive.head()
-            if tank.id not in self._deliveries or self._deliveries[tank.id][0] != head:
-                self._deliveries[tank.id] = head, latest_deliveries(self._archive, tank)
-            return self._deliveries[tank.id][1]
 
 
 def _of_console(code: str, snapshot: Snapshot, views: Mapping[int, TankView], now: datetime) -> str | None:

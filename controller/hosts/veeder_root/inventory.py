@@ -20,7 +20,6 @@ _ALARM_TYPES: dict[str, int] = {
     AlarmKind.LOW_LEVEL: 5,
     AlarmKind.HIGH_HIGH: 7,
     AlarmKind.HIGH_LEVEL_SWITCH: 7,
-    AlarmKind.LEVEL_JUMP: _INVALID_LEVEL,
 }
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 
@@ -47,7 +46,7 @@ class InventoryReport(NamedTuple):
         values, status = self.values(view), 0
         if view and view.filling:
             status |= _DELIVERY_IN_PROGRESS
-        if None in values or (view and Flag.LEVEL_DOUBTFUL in view.state.flags):
+        if None in values or (view and _is_height_invalid(view)):
             status |= _INVALID_HEIGHT
         return f"{status:04X}{codec.numbers(values)}"
 
@@ -96,8 +95,12 @@ INVENTORIES = {
 
 def alarm_types(view: TankView, alarms: Iterable[Alarm]) -> list[int]:
     types = {_ALARM_TYPES.get(alarm.key.kind) for alarm in alarms if alarm.key.tank == view.tank.id}
-    if Flag.LEVEL_DOUBTFUL in view.state.flags:
+    if _is_height_invalid(view):
         types.add(_INVALID_LEVEL)
     if None in figures_of(view.tank, view.state):
         types.add(_PROBE_OUT)
     return sorted(filter(None, types))
+
+
+def _is_height_invalid(view: TankView) -> bool:
+    return not {Flag.LEVEL_DOUBTFUL, Flag.BELOW_RANGE, Flag.ABOVE_RANGE}.isdisjoint(view.state.flags)

@@ -75,6 +75,7 @@ def test_a_trip_and_a_leak_reach_a_webhook_and_a_mailbox_in_russian_past_a_deaf_
         f"Резервуар 2, Diesel: {russian(AlarmKind.LOSS.text)}"
         in mail.received[0].get_body(["plain"]).get_content()
     )
+    assert "уровень был 2400 мм" in letter["message"]
     assert russian(AlarmKind.CLOCK.text) not in letter["message"]
 
 

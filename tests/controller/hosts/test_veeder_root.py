@@ -142,6 +142,12 @@ def test_a_lost_densitometers_last_values_are_not_passed_off_as_live(bench, link
     assert data(link, "i21401") == "011000406461C4000????????????????447A000000000000????????"
 
 
+def test_an_empty_tank_is_listed_with_an_invalid_height_and_no_density(bench, link):
+    bench.run(480, 2.5, {"1": -2})
+    assert data(link, "i20100").startswith("011000407")
+    assert data(link, "i21401")[17:33] == "?" * 16
+
+
 def test_the_thresholds_are_overfill_and_high_product(bench, link, client):
     assert data(link, "i10100") == "000000"
     bench.tanks["2"].level_mm = 2400
