@@ -8,9 +8,7 @@ from pydantic import Field, model_validator
 from calc import simon
 from calc.message import RefusedError, say
 from config.document import Section, parse_toml, validate
-from config.registers import REGISTERS_IN_A_TABLE, Cell, Register, Shown, Words
-from config.registers import ValueMap as ValueMap
-from config.registers import WordOrder as WordOrder
+from config.registers import REGISTERS_IN_A_TABLE, Cell, Register, Shown, ValueMap, Words
 
 Quantity = Literal[
     "pressure_mbar", "density_kg_m3", "temperature_c", "water_level_mm", "level_mm", "current_ma", "total_l"
