@@ -36,8 +36,9 @@ _COLUMNS = {
     "metered_out_l": ("metered out|sales|sold|issued|отпуск|расход|отпущено|продажи", _VOLUME),
 }
 _FLOWS = ("metered_in_l", "metered_out_l")
+_MOST_PASSED_OVER = 10
 _NO_READINGS = say("no readings stand under this heading; add a row for each")
-_UNKNOWN = re.compile(r"#?(nan|n/?a|none|null|err(or)?|н/?д|нет( данных)?|\?)", re.IGNORECASE)
+_UNKNOWN = re.compile(r"#.+|nan|n/?a|none|null|err(or)?|н/?д|нет( данных)?|\?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,8 @@ def read_log(path: Path, table: CalibrationTable) -> LogFile:
         lines = [line for line, _ in listing.entries()]
         if not lines:
             raise refusal(listing.heading, _NO_READINGS)
+        if len(lines) < len(listing.sheet.lines) - 1:
+            warnings += listing.passed_over()[:_MOST_PASSED_OVER]
         times = read_times([(line, time_cell(line, listing)) for line in lines])
         columns = {"time_s": np.array([_seconds(time) for time in times])} | {
             key: np.array([_number(line, line.at(at), key in _FLOWS) for line in lines]) * sizes[at]

@@ -27,8 +27,9 @@ _USUAL_STRETCH_H = 120
 _LONGEST_TEST_H = 366 * 24
 _SMALLEST_SALE_L = 10
 _TRADING_DAY_H = 20
-# Where meters report sales, a smaller loss than this is not put down to sales that they missed.
-_METERED_DOUBT_L_H = 5
+_LEAST_TRADE_L_H, _USUAL_TRADE_L_H = 5, 100
+# Trade runs ahead of its daily mean by at least this much.
+_RUSH_H = 1
 
 
 @dataclass(frozen=True)
@@ -74,8 +75,9 @@ def budget(account: Account, stretches: Stretches, fit: Fit, hours: float) -> Bu
     warming_c_h = 0.0 if account.compensated else min(_SEASON_C_H, _YEAR_C / hours)
     stock_l = float(account.stock_l[rows].mean())
     swelling_l_h = warming_c_h * EXPANSION_PER_C * stock_l
+    swing_l = float(np.linalg.norm(fit.coefficients[DAILY])) * stock_l
     # A tank that feels the day feels the weather too, and a gauge's slow errors outlast a short test.
-    weather_l = _WEATHER_IN_SWINGS * float(np.linalg.norm(fit.coefficients[DAILY])) * stock_l
+    weather_l = _WEATHER_IN_SWINGS * swing_l
     slow_l = _SLOW_ERROR_MM * area / (1 + hours / _SLOW_ERROR_H)
     # Warming is smooth, and so goes further in days than a wander that looks the same over hours.
     wander = (variance - fit.white_variance) * (
@@ -90,19 +92,23 @@ def budget(account: Account, stretches: Stretches, fit: Fit, hours: float) -> Bu
         expected_wander=min(wander, _WANDER_MM2_H * area**2 / hours) if hours < _SHORT_H else wander,
         bounded=(math.hypot(dead_band_l, weather_l, slow_l) / hours) ** 2,
         steady=(_DRIFT_MM_H * area) ** 2 + swelling_l_h**2,
-        sales=loss_l_h**2 if _may_be_sales(account, stretches, fit, hours) else 0.0,
+        sales=loss_l_h**2 if _may_be_sales(account, stretches, fit, hours, swing_l) else 0.0,
     )
 
 
-def _may_be_sales(account: Account, stretches: Stretches, fit: Fit, hours: float) -> bool:
-    """Whether sales too small to be seen one by one could make up the loss."""
-    loss_l_h = fit.coefficients[0]
+def _may_be_sales(account: Account, stretches: Stretches, fit: Fit, hours: float, swing_l: float) -> bool:
+    """Whether sales too small to be seen one by one could make up the loss.
+
+    A leak is smooth and keeps no hours. Sales come in jerks, follow the day, and are made good by deliveries.
+    """
+    loss_l_h, selling = float(fit.coefficients[0]), bool(account.sold_l.any())
     if stretches.restless:
         return True
-    if loss_l_h < max(2 * math.sqrt(fit.covariance[0, 0]), _METERED_DOUBT_L_H * account.sold_l.any()):
+    if loss_l_h < max(2 * math.sqrt(fit.covariance[0, 0]), _LEAST_TRADE_L_H * selling):
         return False
-    if not account.metered and hours < _TRADING_DAY_H:
+    if not account.metered and (hours < _TRADING_DAY_H or loss_l_h > _USUAL_TRADE_L_H):
         return True
     jerky = fit.walk_l2_h > loss_l_h * _SMALLEST_SALE_L
-    refills_l = np.diff(account.stock_l)[stretches.rising[1:]].sum()
-    return bool(jerky or (not account.sold_l.any() and 0 < refills_l < 2 * loss_l_h * hours))
+    daily = loss_l_h > _LEAST_TRADE_L_H and swing_l > loss_l_h * _RUSH_H
+    refilled = 0 < np.diff(account.stock_l)[stretches.rising[1:]].sum() < 2 * loss_l_h * hours
+    return bool(jerky or (not selling and (daily or refilled)))

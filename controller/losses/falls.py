@@ -26,7 +26,7 @@ _TABLE_SLACK = 1.15
 _MOST_CREDIT = 10
 _PENALTY = 3
 
-# Gives the time and the kilograms of each metered issue since a time.
+# Gives the time and the kilograms of each recorded outflow since a time.
 Sales = Callable[[float], Sequence[tuple[float, float]]]
 
 

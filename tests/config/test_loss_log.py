@@ -37,7 +37,7 @@ def read(tmp_path):
     ],
 )
 def test_times_are_read_as_they_are_written(read, form):
-    found = read("time;level_mm;temperature_c\n" + "".join(f"{time.strftime(form)};1000;5\n" for time in TIMES))
+    found = read("time,level_mm\n" + "".join(f"{time.strftime(form)},1000\n" for time in TIMES))
     assert found.log.time_s.tolist() == [time.timestamp() for time in TIMES]
 
 

@@ -47,6 +47,15 @@ def test_sales_that_no_meter_reports_are_no_leak(trade):
     assert found.table_verdict == "unknown"
 
 
+@pytest.mark.parametrize(("rush", "verdict"), [(0.8, "inconclusive"), (0, "fail")])
+def test_with_no_meters_a_smooth_fall_is_a_leak_only_if_it_keeps_no_hours(rush, verdict):
+    hours = np.arange(3 * 144) / 6
+    fallen_l = np.cumsum(15 / 6 * (1 + rush * np.sin(hours * np.pi / 12)))
+    level_mm = 2000 - fallen_l / 20 + np.random.default_rng(0).normal(0, 1, len(hours))
+    found = analyse(Log(hours * 3600, level_mm), PRISM)
+    assert (found.verdict, found.unmetered_sales) == (verdict, bool(rush))
+
+
 def test_the_correction_of_a_tilted_tank_follows_its_true_volume():
     found = analyse(*simulate(Month(shape="domed ends", tilt=0.04, noise_mm=0.1), seed=2))
     level_mm = np.array([point.level_mm for point in found.by_level])

@@ -1,0 +1,1 @@
+"""Losses: whether a tank leaks, and whether its table agrees with the meters."""
