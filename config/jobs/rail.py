@@ -32,6 +32,16 @@ from config.jobs.vehicles import AirPressure, Scale, Weighed
 MAX_CARS = 500
 SOME_CARS = Field(min_length=1, max_length=MAX_CARS)
 _MOST_REPEATS = 20
+_CYRILLIC_AS_LATIN = str.maketrans("авекмнорстх–—", "abekmhopctx--")
+
+
+def type_key(car_type: str) -> str:
+    """A type is the same whichever keyboard it was typed on.
+
+    >>> type_key("25 А") == type_key("25a")
+    True
+    """
+    return "".join(car_type.casefold().split()).translate(_CYRILLIC_AS_LATIN)
 
 
 def _last_of_repeats(value: object, check: ValidatorFunctionWrapHandler) -> object:
@@ -93,8 +103,12 @@ class RailGaugingJob(TableJob, IndirectJob, TrainJob, LabSample):
     cars_file: FileName | None = None
     cars: Annotated[tuple[GaugedCar, ...], SOME_CARS]
 
+    def table_of_type(self, car_type: str) -> str | None:
+        alike = (name for listed, name in self.tables.items() if type_key(listed) == type_key(car_type))
+        return self.tables.get(car_type) or next(alike, None)
+
     def table_of(self, car: GaugedCar) -> str | None:
-        return car.table or self.tables.get(car.type) or self.table
+        return car.table or self.table_of_type(car.type) or self.table
 
 
 class WeighedCar(Car, Weighed):

@@ -54,7 +54,7 @@ class _Sheet:
     def span(self, start_mm: float, end_mm: float, y: float, symbol: str = "") -> None:
         left, right = self.x(start_mm), self.x(end_mm)
         self.line(f"M{left} {y - 5}v10m0 -5H{right}m0 -5v10")
-        self.text((left + right) / 2, y - 4, _size(symbol, end_mm - start_mm))
+        self.text((left + right) / 2, y - 6, _size(symbol, end_mm - start_mm))
 
 
 def sketch_svg(protocol: Protocol, draft: Draft, _: Translator) -> str:
@@ -148,8 +148,13 @@ def _draw_levels(sheet: _Sheet, tank: Tank, protocol: Protocol, draft: Draft, to
         sheet.text(dip - 4, sheet.y(top_mm) - 8, _size("Hб", protocol.base_height_mm), "end")
     if protocol.dip_from_raised_end_mm:
         sheet.span(_dip_mm(tank), tank.length_mm, sheet.y(top_mm) - 8, "l₃")
-    for symbol, level_mm, shift in (("Hmax", draft.table.top_mm, 19), ("Hм.п", draft.dead_level_mm, -5)):
+    limit_mm = (
+        tank.limit_level_mm(protocol.neck_depth_mm)
+        if isinstance(protocol, GeometricProtocol)
+        else protocol.limit_level_mm
+    )
+    for symbol, level_mm, shift in (("Hпр", limit_mm, 19), ("Hм.п", draft.dead_level_mm, -5)):
         if level_mm is not None:
             y = sheet.y(bottom_mm + level_mm)
-            sheet.line(f"M{sheet.x(0)} {y}H{sheet.x(tank.length_mm)}", "2 3")
+            sheet.line(f"M{dip - 12} {y}h24")
             sheet.text(dip + 5, y + shift, _size(symbol, level_mm), "start")

@@ -6,13 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from calc.table import CalibrationTable
+from config.jobs.rail import type_key
 from config.tables.stored import dump_rows, load_rows
 from controller.records.archive import Archive
 from controller.records.chain import Record
 
 KIND = "car_table"
-
-_CYRILLIC_AS_LATIN = str.maketrans("авекмнорстх–—", "abekmhopctx--")
 
 
 @dataclass(frozen=True)
@@ -26,15 +25,6 @@ class CarTable:
     def name(self) -> str:
         """What a job's papers call it. The record's number leads to the very rows that were used."""
         return f"{self.file} (№ {self.record.sequence})"
-
-
-def type_key(car_type: str) -> str:
-    """A type is the same whichever keyboard it was typed on.
-
-    >>> type_key("25 А") == type_key("25a")
-    True
-    """
-    return "".join(car_type.casefold().split()).translate(_CYRILLIC_AS_LATIN)
 
 
 def addition(car_type: str, file: str, content: bytes, table: CalibrationTable) -> dict[str, object]:

@@ -8,12 +8,12 @@ from typing import Any
 from calc.message import say
 from config.document import suggest
 from config.jobs.loader import Files, LoadedJob
-from config.jobs.rail import RailGaugingJob
+from config.jobs.rail import RailGaugingJob, type_key
 from config.jobs.tanks import TankJob
 from config.problems import BadInputError, Problem
 from config.site import Site
 from config.tank import SiteTank
-from controller.jobs.car_tables import library, type_key
+from controller.jobs.car_tables import library
 from controller.jobs.catalogue import method_of
 from controller.jobs.comparison import compare
 from controller.jobs.level_checks import level_check_due

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from controller.cli.calc import calc as work_out
+
 COMMAND = Path(sys.executable).with_name("simon3m")
 TRAIN = """
 method = "rail-gauging"
@@ -37,6 +39,15 @@ def test_json_for_a_train_from_files_beside_the_job(calc):
     done = calc(TRAIN, "--json")
     assert (done.returncode, done.stderr) == (0, "")
     assert json.loads(done.stdout)["total"]["mass_t"] == (70 + 60) * 0.95
+
+
+def test_the_text_is_russian_when_the_locale_asks(monkeypatch, capsys):
+    monkeypatch.setenv("LANGUAGE", "ru")
+    example = Path(__file__).parents[2] / "examples/jobs/mass-meter.toml"
+    work_out(example)
+    assert "Масса m, т = 57,565" in capsys.readouterr().out
+    work_out(example, as_json=True)
+    assert json.loads(capsys.readouterr().out)["conclusion"] == "Within the standard's limit"
 
 
 def test_text_shows_steps_clauses_warnings_and_the_verdict(calc):

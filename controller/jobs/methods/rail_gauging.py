@@ -8,7 +8,7 @@ from calc.combined_limits import Share, sum_limit_pct
 from calc.error_limits import relative_pct, shape_factor
 from calc.message import RefusedError, say
 from calc.table import CalibrationTable
-from config.jobs.rail import GaugedCar, RailGaugingJob
+from config.jobs.rail import GaugedCar, RailGaugingJob, type_key
 from controller.jobs import density, steps, train
 from controller.jobs.fuel_oil import check_density, check_surroundings, check_temperature, judge_gross_and_net
 from controller.jobs.method import FUEL_OIL, Method
@@ -97,8 +97,8 @@ def _check_train(work: Working, job: RailGaugingJob) -> None:
                 error=job.density_error_kg_m3,
             )
         )
-    types = {car.type for car in job.cars if car.type and not car.table and car.type not in job.tables}
-    if len(types) > 1:
+    types = {car.type for car in job.cars if car.type and not car.table and not job.table_of_type(car.type)}
+    if len(set(map(type_key, types))) > 1:
         work.warn(
             say(
                 "cars of the types {types} share one table; give each type its own",

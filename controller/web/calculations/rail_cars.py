@@ -8,6 +8,7 @@ from fastapi.responses import HTMLResponse
 from pydantic import Field
 
 from calc.message import say
+from config.jobs.rail import type_key
 from config.tables import parse_table
 from controller.custody.checks import Status
 from controller.jobs import car_tables
@@ -84,7 +85,7 @@ def remove_car_table(
     user: Engineer, car_type: Annotated[str, Query(alias="type")], service: RunningService
 ) -> None:
     """Engineer. Take a type out of the library. Saved calculations keep the rows that they used."""
-    if not (kept := car_tables.library(service.recorder).get(car_tables.type_key(car_type))):
+    if not (kept := car_tables.library(service.recorder).get(type_key(car_type))):
         raise HttpError(404, say("The library has no table for this type of car"))
     service.recorder.seal(car_tables.KIND, None, user.name, car_tables.removal(kept.type))
 

@@ -6,6 +6,7 @@ from python_calamine import CalamineWorkbook
 from config.problems import BadInputError
 from config.tables import read_table
 from controller.calibration.files import build_table
+from controller.cli.table_build import plan
 from tests.support.protocols import FINISHED, filling, write
 
 TANK = {"organisation": "=Нефтебаза <b>", "type": "РГС-25", "number": 7}
@@ -95,3 +96,13 @@ def test_a_full_disk_leaves_the_earlier_files_whole(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="No space"):
         build_table(protocol, tmp_path / "tank.csv", "ru")
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_the_plan_of_doses_is_written_as_a_workbook_or_refused(tmp_path):
+    plan(2000, 5000, tmp_path / "plan.xlsx", neck_depth_mm=30, step_mm=20, language="en")
+    rows = [row for row in cells(tmp_path / "plan.xlsx") if isinstance(row[0], float)]
+    assert [row[1] for row in rows] == list(range(10, 1971, 20))
+    with pytest.raises(BadInputError, match="step_mm: must be at most 30"):
+        plan(2000, 5000, tmp_path / "plan.html", step_mm=40)
+    with pytest.raises(BadInputError, match=r"\.html or \.xlsx"):
+        plan(2000, 5000, tmp_path / "plan.pdf")

@@ -93,11 +93,13 @@ def sketch(raw):
 
 def test_the_sketch_is_to_scale_and_keeps_a_name_as_text():
     drawing = sketch(FINISHED | {"tank": {"type": "<b>&"}})
-    assert {"<b>&", "L = 6000", "Ø2400", "Ø2390", "300", "350", "Hб = 3000"} <= set(drawing.itertext())
+    assert {"<b>&", "L = 6000", "Ø2400", "Ø2390", "300", "350", "Hб = 3000", "Hпр = 2355"} <= set(
+        drawing.itertext()
+    )
     courses = (re.fullmatch(r"M(\S+) (\S+)H(\S+)V(\S+)H\S+Z", each.get("d", "")) for each in drawing)
     left, top, right, bottom = map(float, next(filter(None, courses)).groups())
     assert (right - left) / (bottom - top) == pytest.approx(3000 / 2400, abs=0.002)
 
 
 def test_the_sketch_of_a_filling_states_no_size_that_was_not_given():
-    assert not [text for text in sketch(filling()).itertext() if text.startswith(("Ø", "L", "Hб"))]
+    assert not [text for text in sketch(filling()).itertext() if text.startswith(("Ø", "L", "H"))]

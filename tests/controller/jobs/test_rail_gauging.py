@@ -71,6 +71,12 @@ def test_a_train_with_a_pooled_sample_and_a_table_for_each_car():
     assert found["total"]["net_mass_error_pct"] == close(limit(error / 1.1, BALLAST_TERM))
 
 
+def test_a_type_finds_its_table_whichever_keyboard_it_was_typed_on():
+    cars = [CAR | {"type": typed} for typed in ("25а", "25 А", "25A")]
+    found = result(job(*cars, tables={"25а": "66.csv"}, **lab(965, 40)))
+    assert ([car["table"] for car in found["cars"]], found["warnings"]) == (["66.csv"] * 3, [])
+
+
 def test_a_portable_densitometer_in_each_car():
     (found,) = result(job(CAR | {"density_kg_m3": 935}))["cars"]
     assert found["mass_t"] == close(70 * GROWTH * 0.935)
