@@ -13,14 +13,15 @@ from calc.message import say
 from calc.table import CalibrationTable
 from config.device import Device, DeviceSettings
 from config.document import MAX_DOCUMENT_BYTES, Section, key_path, parse_toml, suggest, validate
+from config.draft import Draft, sound
 from config.line import LineSettings
 from config.problems import BadInputError, Problem
 from config.profile import Profile, shipped_profiles
 from config.site import Site
-from config.site_checks import Draft, cautions, mistakes, sound
+from config.site_checks import cautions, mistakes
 from config.site_file import PanelSettings, SiteFile, SiteSettings
 from config.tables import MAX_TABLE_BYTES, TableFile, parse_table
-from config.tank import SiteTank, TankSettings
+from config.tank import TankSettings
 from config.text import decode, read_bytes
 
 Model = TypeVar("Model", bound=Section)
@@ -55,17 +56,13 @@ def parse_site(
         raise BadInputError(*_distinct(reader.problems))
     reader.warnings += (Problem(str(path), key, message) for key, message in cautions(draft))
     reader.warnings += _absent_secrets(path, settings)
-    gravity_m_s2 = settings.site.gravity_m_s2
     return Site(
         path=path.absolute(),
         text=text,
         files=reader.files,
         settings=settings,
         devices={device.id: draft.devices[device.id] for device in settings.devices},
-        tanks={
-            tank.id: SiteTank(tank, draft.tables[place], gravity_m_s2)
-            for place, tank in enumerate(settings.tanks)
-        },
+        tanks={tank.id: draft.tank(place) for place, tank in enumerate(settings.tanks)},
         warnings=_distinct(reader.warnings),
     )
 

@@ -128,4 +128,4 @@ class Controls:
                 self._pressure_sensor(tank).mend()
 
     def _pressure_sensor(self, tank: str) -> SimulatedDevice:
-        return self._depot.devices[self._depot.site.tanks[tank].settings.pressure]
+        return self._depot.devices[self._depot.site.tanks[tank].sensors[0]]

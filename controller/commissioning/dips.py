@@ -14,6 +14,7 @@ from calc.message import Message, say
 from config.site_edit import write_atomically
 from config.tank import SiteTank
 from controller.conflict import ConflictError
+from controller.gauging.flags import Flag
 from controller.protection.snapshot import TankView
 from controller.records.database import StorageError
 
@@ -23,7 +24,9 @@ LEAST_SPAN_MM = 500
 
 _USUAL_SLOPE_ERROR = 0.02
 _USUAL_OFFSET_CHANGE_MM = 100
-_UNFIT_FLAGS = {"starting", "pressure_lost", "below_range", "density_lost", "water_deep"}
+_GREATEST_ERROR_MM = 1.5
+_UNFIT_FLAGS = {Flag.BELOW_RANGE, Flag.DENSITY_LOST, Flag.WATER_DEEP}
+_DOUBTS = (Flag.LEVEL_DOUBTFUL, Flag.DENSITY_UNSTEADY)
 
 
 @dataclass(frozen=True)
@@ -52,15 +55,22 @@ _DIPS = TypeAdapter(dict[str, list[Dip]])
 
 
 def dip_now(view: TankView, tape_mm: float, who: str) -> Dip:
-    """Pair the tape with the mean pressure of the last seconds, if the tank is fit to be dipped."""
-    state = view.state
-    saturated = "above_range" in state.inputs.flags
-    if saturated or _UNFIT_FLAGS & set(state.flags) or state.density_kg_m3 is None:
+    """Pair the tape with the mean pressure of the still window, if the tank is fit to be dipped."""
+    state, window = view.state, view.state.inputs.window
+    pressure_mbar = state.inputs.pressure_mbar
+    if not view.tank.settings.pressure:
+        raise ConflictError(say("This tank is gauged by level, so it has no Hуст or Kдд to find"))
+    if pressure_mbar is None or _UNFIT_FLAGS.intersection(state.flags) or state.density_kg_m3 is None:
         raise ConflictError(
             say("A dip needs live pressure and density, a level over 150 mm, and no water above the sensor")
         )
-    if (head_mbar := view.motion.steady_mbar(view.mm_per_mbar)) is None:
+    if doubted := [flag for flag in state.flags if flag in _DOUBTS]:
+        raise ConflictError(
+            say("The tape does not agree with the gauge, and {doubt}", doubt=doubted[0].remark)
+        )
+    if window is None or window.error_mm > _GREATEST_ERROR_MM:
         raise ConflictError(say("The level is not steady yet; let it settle, then dip again"))
+    head_mbar = pressure_mbar - state.inputs.vapour_mbar
     return Dip(view.time, who, tape_mm, head_mbar, state.density_kg_m3, _sensors(view.tank))
 
 

@@ -7,6 +7,7 @@ from calc import simon
 from calc.message import RefusedError
 from calc.rounding import round_half_up
 from config.tank import SiteTank
+from controller.gauging.methods import method_of
 from controller.gauging.state import TankState, acts_at_mm
 
 Verdict = Literal["fits", "above_warn", "above_trip", "not_enough"]
@@ -28,8 +29,8 @@ def forecast(tank: SiteTank, state: TankState, stock: simon.Stock, change_m3: fl
     try:
         liquid_m3 = stock.liquid_m3 + change_m3 / simon.wall_factor(stock.temperature_c)
         level_mm = round_half_up(tank.table.level_mm(liquid_m3), 1)
-        after = simon.measure(
-            tank.vessel, level_mm, stock.water_level_mm, stock.density_kg_m3, stock.temperature_c
+        after = method_of(tank).measure(
+            tank, state.inputs, level_mm, stock.water_level_mm, stock.density_kg_m3, stock.temperature_c
         )
     except RefusedError:
         return Forecast("above_trip" if change_m3 > 0 else "not_enough")

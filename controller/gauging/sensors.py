@@ -1,242 +1,226 @@
-"""Which of a tank's readings to believe, and for how long."""
+"""Which of a tank's readings to believe, and what they come to for protection and for the records."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from statistics import fmean
+from typing import Any
 
-from calc import simon
+from calc.message import say
 from config.device import Device
-from config.profile import Quantity
+from config.sensors import SENSORS
 from config.tank import SiteTank
-from controller.gauging.motion import Motion
-from controller.gauging.state import Flag, Inputs, head_level_mm
+from controller.gauging.density_watch import Circumstances, DensityWatch, Reference
+from controller.gauging.flags import Flag, in_order
+from controller.gauging.inputs import Inputs
+from controller.gauging.laboratory import LabSample
+from controller.gauging.level_source import LevelSource
+from controller.gauging.methods import method_of
+from controller.gauging.tracks import OUT_OF_RANGE, Pulse, Track
 from drivers.readings import Reading
 
-Role = Literal["pressure", "vapour_pressure", "density", "temperature", "water"]
-
-PRESSURE_HOLD_S = 3.0
-SLOW_HOLD_S = 15.0
-
-# A column that falls from a level over 500 mm to nothing is a failed sensor, unless a minute went unseen.
-# "Nothing" allows for a dead sensor's drift, and the doubt ends only back in the measuring range.
-_COLLAPSE_FROM_MM = 500.0
-_COLLAPSE_TO_MM = 30.0
-_COLLAPSE_WITHIN_S = 60.0
-
-_ZERO_DRIFT_MBAR = 3.0
 _WATER_ERROR_MM = 2.0
-
-
-@dataclass
-class Track:
-    """One quantity of one device: its last valid reading, and how the latest try went."""
-
-    device: Device
-    quantity: Quantity
-    hold_s: float
-    tried: bool = False
-    current: bool = False
-    value: float | None = None
-    at_s: float = -math.inf
-    registers: tuple[int, ...] = ()
-
-    @property
-    def range(self) -> tuple[float, float]:
-        return self.device.range(self.quantity)
-
-    def take(self, reading: Reading, valid: bool) -> None:
-        self.tried, self.current = True, valid
-        if valid:
-            self.value, self.at_s, self.registers = reading.value, reading.at_s, reading.registers
-
-    def fresh(self, now_s: float) -> bool:
-        return now_s - self.at_s < self.hold_s
+_HEEL_SHARE = 0.2
+# Weather takes a thermometer this far past its rated range. Further out is a fault code.
+_BEYOND_RATING_C = 20.0
 
 
 class TankSensors:
-    """A tank's tracks. `collapsed` is the standing suspicion of a pressure that fell to nothing at once."""
+    """`tracks` has a list for each sensor that the tank has. `pulses` are those of the lines, by id."""
 
-    def __init__(self, tank: SiteTank, devices: Mapping[str, Device], now_s: float) -> None:
-        self.tracks: dict[Role, Track] = {}
-        self.motion = Motion(now_s)
-        self.collapsed = False
-        self._smoothed_mbar: float | None = None
+    def __init__(
+        self,
+        tank: SiteTank,
+        devices: Mapping[str, Device],
+        pulses: Mapping[str, Pulse],
+        now_s: float,
+        doubted_density: Reference | None,
+    ) -> None:
+        self.tank, self.method = tank, method_of(tank)
+        self.tracks: dict[str, list[Track]] = {}
+        self.density_watch = DensityWatch(doubted_density)
+        self.lab: LabSample | None = None
+        self.tried = False
+        self._pulses = pulses
+        self._known: dict[tuple[str, str], Track] = {}
         self._early_density: Reading | None = None
+        self._temperature_c: float | None = None
+        self.source = LevelSource(tank, now_s)
         self.configure(tank, devices)
 
     def configure(self, tank: SiteTank, devices: Mapping[str, Device]) -> None:
         """Take new settings, keeping the history of each sensor that stays."""
-        self.tank, settings = tank, tank.settings
-        wiring: dict[Role, tuple[str | None, Quantity, float]] = {
-            "pressure": (settings.pressure, "pressure_mbar", PRESSURE_HOLD_S),
-            "vapour_pressure": (settings.vapour_pressure, "pressure_mbar", PRESSURE_HOLD_S),
-            "density": (settings.density, "density_kg_m3", SLOW_HOLD_S),
-            "temperature": (settings.density, "temperature_c", SLOW_HOLD_S),
-            "water": (settings.water, "water_level_mm", SLOW_HOLD_S),
-        }
-        kept = {(role, track.device.id): track for role, track in self.tracks.items()}
+        self.tank, settings, earlier = tank, tank.settings, self._known
+        self._known = {}
+
+        def track(key: str, name: str) -> Track:
+            device = devices[name]
+            new = Track(SENSORS[key], device, self._pulses[device.settings.line])
+            return self._known.setdefault((key, name), earlier.get((key, name), new))
+
         self.tracks = {
-            role: kept.get((role, name)) or Track(devices[name], quantity, hold_s)
-            for role, (name, quantity, hold_s) in wiring.items()
-            if name
+            key: [track(key, name) for name in names]
+            for key in SENSORS
+            if (names := settings.devices_for(key))
         }
-        self._pressures = [track for track in self.tracks.values() if track.quantity == "pressure_mbar"]
+        self.density, self.water = (self.tracks.get(key, [None])[0] for key in ("density", "water"))
+        self._own_thermometer = None
+        if self.density and "temperature_c" in self.density.device.values:
+            self._own_thermometer = track("temperature", self.density.device.id)
+        self._heights_mm = {each.device: each.height_mm for each in settings.temperature}
+        self._by_reading: dict[tuple[str, str], Track] = {
+            (each.device.id, each.sensor.quantity): each for each in self._known.values()
+        }
+        self.all_tracks = tuple(self._known.values())
+        self.tried = all(each.tried for each in self.all_tracks)
+        self._is_misfit = bool(self.method.misfits(tank))
+        vapour = self.tracks.get("vapour_pressure", [None])[0]
+        self.source.configure(tank, self.tracks[self.method.sensor][0], vapour)
 
-    def take(self, reading: Reading) -> None:
-        for role, track in self.tracks.items():
-            if (track.device.id, track.quantity) != (reading.device, reading.quantity):
+    def take(self, readings: Sequence[Reading]) -> None:
+        """A density is taken last, as it is judged by the pressure and the temperature that came with it."""
+        density = None
+        for reading in readings:
+            track = self._by_reading.get((reading.device, reading.quantity))
+            if track is None:
                 continue
-            if role == "density":
-                self._early_density = None
-            if reading.value is None:
-                track.take(reading, valid=False)
-            elif role == "pressure":
-                self._take_pressure(track, reading, reading.value)
+            if track is self.density:
+                density = reading
+            elif track is self.source.track:
+                self._take_level(reading)
             else:
-                track.take(reading, self._believes(role, reading, reading.value))
-
-    def forget_collapse(self) -> None:
-        """On an engineer's word that the tank really is empty."""
-        if self.collapsed:
-            self.collapsed = False
-            self.tracks["pressure"].value, self.tracks["pressure"].at_s = None, -math.inf
-
-    @property
-    def tried(self) -> bool:
-        return all(track.tried for track in self.tracks.values())
-
-    @property
-    def pressure_current(self) -> bool:
-        """Whether the very last try was valid, as against an older value being held."""
-        return all(track.current for track in self._pressures)
-
-    @property
-    def head_mbar(self) -> float | None:
-        """The liquid's own pressure when it was last valid, however long ago."""
-        pressure_mbar = self.tracks["pressure"].value
-        return None if pressure_mbar is None else pressure_mbar - self._vapour_mbar
-
-    @property
-    def mm_per_mbar(self) -> float:
-        return simon.column_mm(1, self._last_density_kg_m3, self.tank.mount)
+                is_believed = reading.value is None or self._believes(track, reading.value)
+                track.take(reading, None if is_believed else OUT_OF_RANGE)
+                if track.sensor.key == "temperature":
+                    self._temperature_c = self._mean_temperature_c(reading.at_s)
+        if self.density and (density := density or self._early_density):
+            self._take_density(self.density, density)
+        self.tried = self.tried or all(track.tried for track in self.all_tracks)
 
     @property
     def may_be_dry(self) -> bool:
         """Whether the densitometer could be out of the liquid, whatever the product."""
-        return self.head_mbar is None or self._is_shallow(self.tank.settings.max_density_kg_m3)
+        return self.source.is_shallow(self.tank.settings.max_density_kg_m3)
 
     @property
-    def water_at_full_scale(self) -> bool:
-        water = self.tracks.get("water")
-        return water is not None and water.value is not None and water.value >= water.range[1]
+    def last_density_kg_m3(self) -> float:
+        return (self.density and self.density.value) or self.tank.settings.min_density_kg_m3
 
-    def protective_level_mm(self, now_s: float) -> float | None:
-        """The level that alarms and the trip go by: never smoothed, and erring high when in doubt."""
-        head_mbar = self.head_mbar
-        if head_mbar is None or not self._pressure_fresh(now_s):
-            return None
-        if self._above_range:
-            return math.inf
-        settings, density_kg_m3 = self.tank.settings, self._last_density_kg_m3
-        if settings.protect_by_min_density or not self.tracks["density"].fresh(now_s):
+    def protective_density_kg_m3(self, now_s: float) -> float:
+        """The lightest that the evidence allows, which makes the level err high."""
+        settings, density_kg_m3 = self.tank.settings, self.last_density_kg_m3
+        if settings.protect_by_min_density or not (self.density and self.density.fresh(now_s)):
             density_kg_m3 = min(density_kg_m3, settings.min_density_kg_m3)
-        return head_level_mm(self.tank, head_mbar, density_kg_m3)
+        return min(density_kg_m3, self.density_watch.held_kg_m3 or density_kg_m3)
 
-    def inputs(self, now_s: float, check_due: bool) -> Inputs:
-        tracks, water = self.tracks, self.tracks.get("water")
+    def immersed_thermometers(self) -> list[Track]:
+        """Those under the surface, or with none there, the lowest."""
+        thermometers, heights_mm = self.tracks["temperature"], self._heights_mm
+        if len(thermometers) == 1:
+            return thermometers
+        level_mm = self.source.level_mm(self.last_density_kg_m3) or 0
+        surface_mm = max(math.nextafter(level_mm, 0), min(heights_mm.values()))
+        return [each for each in thermometers if heights_mm[each.device.id] <= surface_mm]
+
+    def inputs(self, now_s: float, time: datetime, more_flags: set[Flag]) -> Inputs:
         if not self.tried:
             return Inputs(flags=(Flag.STARTING,))
-        fresh = self._pressure_fresh(now_s)
-        density_fresh = tracks["density"].fresh(now_s) or self._early_density is not None
-        applies: dict[Flag, bool] = {
-            Flag.PRESSURE_LOST: not fresh,
-            Flag.ABOVE_RANGE: fresh and self._above_range,
-            Flag.DENSITY_LOST: not (density_fresh and tracks["temperature"].fresh(now_s)),
+        source, density, water, own = self.source, self.density, self.water, self._own_thermometer
+        has_level, needs_density = source.fresh(now_s), self.method.needs_density
+        has_density = density is not None and (density.fresh(now_s) or self._early_density is not None)
+        has_temperature = any(each.fresh(now_s) for each in self.immersed_thermometers())
+        lab = None if has_density else self.lab
+        applies = {
+            self.method.lost: not has_level,
+            Flag.ABOVE_RANGE: has_level and source.is_saturated,
+            Flag.BELOW_RANGE: has_level and (source.is_uncovered or self._is_dry(needs_density or not lab)),
+            Flag.DENSITY_LOST: not (has_density and has_temperature)
+            if needs_density
+            else not (has_density or lab),
+            Flag.DENSITY_UNSTEADY: has_density and self.density_watch.is_unsteady(now_s),
+            Flag.DENSITY_STALE: lab is not None
+            and lab.is_stale(time, self.tank.settings.lab_density_valid_h),
+            Flag.TEMPERATURE_LOST: not (has_temperature or needs_density),
             Flag.WATER_LOST: water is not None and not water.fresh(now_s),
-            Flag.WATER_DEEP: self.water_at_full_scale,
-            Flag.CHECK_DUE: check_due,
+            Flag.WATER_DEEP: water is not None and water.value is not None and water.value >= water.high,
+            Flag.OUTSIDE_METHOD: self._is_misfit,
         }
+        signal, window = source.shown() if has_level else (None, None)
+        density_kg_m3 = density.value if density else None
+        if window and density and density.current:
+            density_kg_m3 = self.density_watch.mean_kg_m3
+        signals: dict[str, Any] = {source.track.sensor.quantity: signal}
         return Inputs(
-            pressure_mbar=self._smoothed_mbar if fresh else None,
-            vapour_mbar=self._vapour_mbar,
-            density_kg_m3=tracks["density"].value,
-            temperature_c=tracks["temperature"].value,
+            **signals,
+            vapour_mbar=source.vapour_mbar,
+            density_kg_m3=density_kg_m3,
+            temperature_c=self._temperature_c,
             water_level_mm=water.value if water else None,
-            flags=tuple(flag for flag, found in applies.items() if found),
-            registers={role: track.registers for role, track in tracks.items()},
+            flags=in_order(more_flags.union(flag for flag, found in applies.items() if found)),
+            registers={
+                key: sum((each.registers for each in tracks), ()) for key, tracks in self.tracks.items()
+            },
+            window=window,
+            lab=lab.density if lab else None,
+            density_temperature_c=own.live(now_s) if own and self._heights_mm else None,
+            held_density_kg_m3=self.density_watch.held_kg_m3,
         )
 
-    @property
-    def _vapour_mbar(self) -> float:
-        vapour = self.tracks.get("vapour_pressure")
-        return vapour.value or 0.0 if vapour else 0.0
+    def _is_dry(self, matters: bool) -> bool:
+        return matters and self.density is not None and self.source.is_shallow(self.last_density_kg_m3)
 
-    @property
-    def _last_density_kg_m3(self) -> float:
-        return self.tracks["density"].value or self.tank.settings.min_density_kg_m3
+    def _believes(self, track: Track, value: float) -> bool:
+        match track.sensor.key:
+            case "water":
+                # Under its range is no water, and a little over it is full scale; far outside is a fault.
+                return min(track.low, 0) - _WATER_ERROR_MM <= value <= 3 * track.high
+            case "temperature" if not track.device.settings.span:
+                return track.low - _BEYOND_RATING_C <= value <= track.high + _BEYOND_RATING_C
+            case "vapour_pressure":
+                return track.low - self.method.zero_drift <= value < track.high
+        return track.low <= value <= track.high
 
-    @property
-    def _above_range(self) -> bool:
-        """A sensor that stands at the very top of its range may be saturated."""
-        pressure = self.tracks["pressure"]
-        return pressure.value is not None and pressure.value >= pressure.range[1]
+    def _mean_temperature_c(self, now_s: float) -> float | None:
+        live = [
+            each.value
+            for each in self.immersed_thermometers()
+            if each.fresh(now_s) and each.value is not None
+        ]
+        return fmean(live) if live else self._temperature_c
 
-    def _pressure_fresh(self, now_s: float) -> bool:
-        return all(track.fresh(now_s) for track in self._pressures)
+    def _take_level(self, reading: Reading) -> None:
+        source = self.source
+        trend = source.estimator.trend
+        source.take(reading)
+        if source.estimator.surprised[0] == reading.at_s:
+            self.density_watch.explain(source.surprise)
+        if self.lab and source.estimator.trend and source.estimator.trend is not trend:
+            self.lab = self.lab.after(source.estimator.trend, self._temperature_c)
 
-    def _is_shallow(self, density_kg_m3: float) -> bool:
-        head_mbar = self.head_mbar
-        return (
-            head_mbar is not None
-            and head_level_mm(self.tank, head_mbar, density_kg_m3) < simon.LEVEL_RANGE_MM[0]
-        )
-
-    def _believes(self, role: Role, reading: Reading, value: float) -> bool:
-        low, high = self.tracks[role].range
-        if role == "vapour_pressure":
-            return low - _ZERO_DRIFT_MBAR <= value < high
-        if role == "water":
-            # Under its range is no water, and a little over it is full scale; far outside is a fault code.
-            return min(low, 0) - _WATER_ERROR_MM <= value <= 3 * high
-        if role == "temperature":
-            return low <= value <= high
-        if self.head_mbar is None:
-            # Whether the densitometer is wet will be known with the first pressure.
-            self._early_density = reading
-            return False
-        in_band = max(low, 1) <= value <= min(high, self.tank.settings.max_density_kg_m3)
-        # A half-dry densitometer reads light, which would make the level look deep enough.
-        return in_band and not self._is_shallow(max(value, self._last_density_kg_m3))
-
-    def _take_pressure(self, track: Track, reading: Reading, value_mbar: float) -> None:
-        head_mbar, elapsed_s = value_mbar - self._vapour_mbar, reading.at_s - track.at_s
-        under_range = min(value_mbar - track.range[0], head_mbar) < -_ZERO_DRIFT_MBAR
-        if not under_range:
-            was_deep = elapsed_s < _COLLAPSE_WITHIN_S and self._last_level_mm > _COLLAPSE_FROM_MM
-            column_mm = head_mbar * self.mm_per_mbar
-            if column_mm < _COLLAPSE_TO_MM:
-                self.collapsed |= was_deep
-            elif column_mm + self.tank.mount.offset_mm >= simon.LEVEL_RANGE_MM[0]:
-                self.collapsed = False
-        track.take(reading, valid=not (under_range or self.collapsed))
-        if not track.current:
+    def _take_density(self, track: Track, reading: Reading) -> None:
+        source, settings, value = self.source, self.tank.settings, reading.value
+        # Whether the densitometer is wet will be known with the first level.
+        self._early_density = reading if source.signal is None and value is not None else None
+        if value is None or source.signal is None:
+            track.take(reading, say("there is no level to say whether the densitometer is wet"))
             return
-        if self._above_range:
-            self._smoothed_mbar = None
-        else:
-            self._smoothed_mbar = self._smooth(value_mbar, elapsed_s)
-            self.motion.add(reading.at_s, head_mbar, self.mm_per_mbar)
-        if self._early_density:
-            self.take(self._early_density)
-
-    @property
-    def _last_level_mm(self) -> float:
-        return head_level_mm(self.tank, self.head_mbar or 0, self._last_density_kg_m3)
-
-    def _smooth(self, value_mbar: float, elapsed_s: float) -> float:
-        """A first-order lag, which starts afresh after a gap."""
-        lag_s = self.tank.settings.smoothing_s
-        if not lag_s or self._smoothed_mbar is None or elapsed_s >= PRESSURE_HOLD_S:
-            return value_mbar
-        return value_mbar + (self._smoothed_mbar - value_mbar) * math.exp(-elapsed_s / lag_s)
+        # A half-dry densitometer reads light, which would make the level look deep enough.
+        is_dry = source.is_shallow(max(value, self.last_density_kg_m3))
+        objection = None if max(track.low, 1) <= value <= track.high else OUT_OF_RANGE
+        if value > settings.max_density_kg_m3:
+            objection = say("it is over the tank's greatest density")
+        track.take(reading, say("the densitometer may be dry") if is_dry else objection)
+        if is_dry:
+            self.density_watch.forget()
+        elif track.current:
+            own = self._own_thermometer
+            circumstances = Circumstances(
+                own.value if own else self._temperature_c,
+                source.signal,
+                source.surprise,
+                (source.level_mm(value) or 0) < _HEEL_SHARE * settings.trip_level_mm,
+                (settings.min_density_kg_m3, settings.max_density_kg_m3),
+            )
+            self.density_watch.take(reading.at_s, value, circumstances)
+            if self.lab and self.lab.diluted:
+                self.lab = None

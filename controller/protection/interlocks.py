@@ -3,24 +3,31 @@
 There is no thread, lock or I/O here. `SiteProtection` adds those.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
+from calc.message import Message
 from config.site import Site
-from config.tank import Channel
+from config.tank import CHANNEL_KEYS, Channel
 from controller.clock import Clock
 from controller.events import EventQueue
 from controller.gauging.sensors import TankSensors
+from controller.gauging.tracks import Hold, Pulse
+from controller.protection.alarm_kinds import AlarmKind
 from controller.protection.alarms import AlarmKey
 from controller.protection.annunciator import Annunciator
-from controller.protection.latch import Latch
+from controller.protection.latch import Latch, StopCause
 from controller.protection.proof import ProofTests
 from controller.protection.snapshot import Stop
-from controller.protection.tank_protection import Pump, TankProtection
+from controller.protection.tank_protection import Surroundings, TankProtection
 from controller.protection.wiring import LOST_AFTER_S, LineHealth, ModuleHealth
-from drivers.readings import Reading
+from drivers.readings import Reading, RelayReport
 
 OUTPUTS = ("horn", "pump_permit")
+
+_JUDGED_LATELY_S = 0.3
+_UNWIRED = Surroundings()
 
 
 class Interlocks:
@@ -28,22 +35,24 @@ class Interlocks:
         now_s = clock.monotonic()
         self.shut_down = False
         self.annunciator = Annunciator(self._concerned_by, events, clock)
-        self.tanks = {
-            name: TankProtection(
-                TankSensors(tank_id, site.devices, now_s),
-                latches.get(name, Latch()),
-                self.annunciator,
-                events,
+        self.lines = {line: LineHealth(now_s, Pulse(now_s, now_s)) for line in site.lines}
+        pulses = {name: line.pulse for name, line in self.lines.items()}
+        self.tanks: dict[str, TankProtection] = {}
+        for name, tank in site.tanks.items():
+            latch = latches.get(name, Latch())
+            sensors = TankSensors(tank, site.devices, pulses, now_s, latch.doubted_density)
+            self.tanks[name] = TankProtection(sensors, latch, self.annunciator, events)
+        self.modules: dict[str, ModuleHealth] = {}
+        for name in {channel.device for tank in self.tanks.values() for channel in _channels(tank).values()}:
+            line, setup = site.devices[name].settings.line, site.devices[name].setup
+            watchdog_s = min(
+                (entry.value for entry in setup if entry.watchdog and entry.value), default=math.inf
             )
-            for name, tank_id in site.tanks.items()
-        }
-        self.lines = {line: LineHealth(up_since_s=now_s) for line in site.lines}
-        self.modules = {
-            channel.device: ModuleHealth(site.devices[channel.device].settings.line, answered_s=now_s)
-            for tank in self.tanks.values()
-            for channel in _channels(tank)
-        }
+            holds = Hold(LOST_AFTER_S, pulses[line], now_s), Hold(LOST_AFTER_S, pulses[line])
+            self.modules[name] = ModuleHealth(line, *holds, watchdog_s)
         self.proof_tests = ProofTests(self.modules, events)
+        self._badly_set: set[str] = set()
+        self._events = events
         self._clock = clock
         self.configure(site)
 
@@ -51,64 +60,104 @@ class Interlocks:
         """For a site with the same lines, devices, tanks and outputs."""
         self.site = site
         self._by_device: dict[str, list[TankProtection]] = defaultdict(list)
-        self._by_channel: dict[tuple[str, Channel], list[TankProtection]] = defaultdict(list)
         self._by_line: dict[str, list[TankProtection]] = defaultdict(list)
+        self._sharing: dict[tuple[str, str], list[TankProtection]] = {}
+        by_channel: dict[tuple[str, Channel], list[TankProtection]] = defaultdict(list)
         for tank in self.tanks.values():
             tank.sensors.configure(site.tanks[tank.id], site.devices)
-            devices = {track.device.id for track in tank.sensors.tracks.values()}
-            devices |= {channel.device for channel in _channels(tank)}
+            devices = {*tank.sensors.tank.sensors, *(channel.device for channel in _channels(tank).values())}
             for device in devices:
                 self._by_device[device].append(tank)
             for line in {site.devices[device].settings.line for device in devices}:
                 self._by_line[line].append(tank)
-            for use in (*OUTPUTS, "pump_running"):
-                if channel := getattr(tank.settings, use):
-                    self._by_channel[use, channel].append(tank)
+            for use, channel in _channels(tank).items():
+                by_channel[use, channel].append(tank)
+                self._sharing[tank.id, use] = by_channel[use, channel]
 
     def take(self, readings: Sequence[Reading]) -> list[TankProtection]:
         """Judge, and return, the tanks that these readings belong to."""
         tanks = {tank.id: tank for reading in readings for tank in self._by_device.get(reading.device, ())}
         for tank in tanks.values():
-            for reading in readings:
-                tank.sensors.take(reading)
+            tank.sensors.take(readings)
             self.judge(tank)
         return list(tanks.values())
 
+    def take_report(self, report: RelayReport) -> list[TankProtection]:
+        """Judge, and return, the tanks whose contacts this report may have changed."""
+        if (module := self.modules.get(report.device)) is None:
+            return []
+        before = module.closed_since_s if module.inputs.current else None
+        module.take(report)
+        tanks = (
+            self._by_device[report.device]
+            if module.inputs.current and module.closed_since_s != before
+            else []
+        )
+        for tank in tanks:
+            self.judge(tank)
+        return tanks
+
+    def take_setup(self, device: str, problem: Message | None) -> None:
+        self._badly_set = self._badly_set | {device} if problem else self._badly_set - {device}
+        self.annunciator.set(AlarmKey(AlarmKind.SETUP_FAILED, None, device), problem is not None, problem)
+
+    def beat(self, line: str) -> list[TankProtection]:
+        """Note that a line is at work. After a stall, judge its tanks before a new reading hides it."""
+        now_s, health = self._clock.monotonic(), self.lines[line]
+        tanks = self._by_line[line] if health.has_stalled(now_s) else []
+        for tank in tanks:
+            self.judge(tank)
+            module = self.modules[output.device] if (output := tank.settings.pump_permit) else None
+            was_dropped = module and module.line == line and now_s - module.answers.at_s >= module.watchdog_s
+            if was_dropped and tank.is_permitted and tank.votes and not tank.permit.trip:
+                tank.permit.latch("stalled", self._clock.now())
+                self._events.put("trip", tank.id, cause="stalled")
+        health.beat(now_s)
+        return tanks
+
     def tick(self, line: str) -> list[TankProtection]:
         """Judge what the passing of time changes on one line, and return its tanks."""
-        now_s, health = self._clock.monotonic(), self.lines[line]
-        self.annunciator.set(AlarmKey("line_lost", None, line), health.lost(now_s))
+        now_s, health, announce = self._clock.monotonic(), self.lines[line], self.annunciator.set
+        announce(AlarmKey(AlarmKind.LINE_LOST, None, line), health.lost(now_s))
         for name, module in self.modules.items():
             if module.line == line:
-                if not module.silent(now_s) or health.blames_device(now_s, module.answered_s, LOST_AFTER_S):
-                    self.annunciator.set(AlarmKey("output_lost", None, name), module.silent(now_s))
-                self.annunciator.set(AlarmKey("setup_failed", None, name), module.setup_holds is False)
+                is_silent, answers = module.silent(now_s), module.answers
+                if not is_silent or (
+                    not answers.current and health.blames_device(now_s, answers.at_s, LOST_AFTER_S)
+                ):
+                    announce(AlarmKey(AlarmKind.OUTPUT_LOST, None, name), is_silent)
+                key = AlarmKey(AlarmKind.SETUP_FAILED, None, name)
+                announce(key, module.setup_holds is False or name in self._badly_set, module.setup_problem)
         for tank in self._by_line[line]:
-            self.judge(tank)
-            tank.judge_sensors(now_s, self.lines)
+            if now_s - tank.judged_s >= _JUDGED_LATELY_S or not tank.sensors.source.is_current:
+                self.judge(tank)
+            tank.alarms.judge_sensors(tank.sensors, now_s, self.lines, tank.permit.isolation is not None)
             self.proof_tests.advance(tank, now_s)
             for use in OUTPUTS:
                 if output := getattr(tank.settings, use):
-                    mismatches = self.modules[output.device].mismatches(output)
-                    self.annunciator.set(AlarmKey("output_mismatch", tank.id, use), mismatches)
+                    tank.alarms.set(
+                        AlarmKind.OUTPUT_MISMATCH, self.modules[output.device].mismatches(output), use
+                    )
         return self._by_line[line]
 
     def judge(self, tank: TankProtection) -> None:
         now_s = self._clock.monotonic()
-        tank.judge(now_s, self._clock.now(), self._pump(tank, now_s))
+        tank.judge(now_s, self._clock.now(), self._surroundings(tank, now_s))
 
     def is_urgent(self, device: str) -> bool:
-        alarms = self.annunciator.list
-        return any(alarms.is_active(AlarmKey("high", tank.id)) for tank in self._by_device.get(device, ()))
+        return any(
+            (tank.is_urgent or tank.alarms.highest != "none")
+            and any(track.device.id == device for track in tank.sensors.source.tracks)
+            for tank in self._by_device.get(device, ())
+        )
 
-    def pump_runs(self, tank: TankProtection) -> bool:
+    def running_since_s(self, tank: TankProtection) -> float | None:
         contact = tank.settings.pump_running
-        return contact is not None and contact.channel in self.modules[contact.device].closed_since_s
+        return self.modules[contact.device].closed_since_s.get(contact.channel) if contact else None
 
     def sharing(self, tank: TankProtection, use: str) -> list[TankProtection]:
         """The tanks on this tank's horn, permit or pump contact, itself among them."""
-        channel = getattr(tank.settings, use)
-        return self._by_channel[use, channel] if channel else [tank]
+        return self._sharing.get((tank.id, use)) or [tank]
 
     def stops(self, tank: TankProtection) -> tuple[Stop, ...]:
         """Every reason why this tank's pump may not run. A pump with no tank in service has no reason to."""
@@ -117,11 +166,11 @@ class Interlocks:
         voters = [other for other in self.sharing(tank, "pump_permit") if other.votes]
         if not voters:
             return (Stop(tank.id, "isolated"),)
-        stops = tuple(Stop(voter.id, cause) for voter in voters if (cause := voter.permit.stop_cause))
-        output = tank.settings.pump_permit
+        now_s, output = self._clock.monotonic(), tank.settings.pump_permit
+        stops = tuple(Stop(voter.id, cause) for voter in voters if (cause := self._stop_cause(voter, now_s)))
         if stops or not output:
             return stops
-        module_cause = self.modules[output.device].stop_cause(self._clock.monotonic())
+        module_cause = self.modules[output.device].stop_cause(now_s)
         return (Stop(tank.id, module_cause),) if module_cause else ()
 
     def horn(self, tank: TankProtection) -> bool:
@@ -131,34 +180,55 @@ class Interlocks:
         """How the relays of these tanks should stand, by module and channel."""
         wanted = {}
         for tank in tanks:
-            if horn := tank.settings.horn:
+            horn, permit = tank.settings.horn, tank.settings.pump_permit
+            if horn and (horn.device, horn.channel) not in wanted:
                 wanted[horn.device, horn.channel] = any(map(self.horn, self.sharing(tank, "horn")))
-            if permit := tank.settings.pump_permit:
-                wanted[permit.device, permit.channel] = not self.stops(tank)
+            if not permit or (permit.device, permit.channel) not in wanted:
+                is_permitted = not self.stops(tank)
+                for other in self.sharing(tank, "pump_permit"):
+                    other.is_permitted = is_permitted
+                if permit:
+                    wanted[permit.device, permit.channel] = is_permitted
         return wanted
 
-    def _pump(self, tank: TankProtection, now_s: float) -> Pump:
-        """It runs in vain if the tank with the open receipt is still, or with none open, all of them are."""
-        contact = tank.settings.pump_running
-        if not contact:
-            return "unknown"
-        since_s = self.modules[contact.device].closed_since_s.get(contact.channel)
-        if since_s is None:
-            return "idle"
-        excused_s = tank.receipt_since_s
-        if excused_s is None:
-            excused_s = max(other.sensors.motion.moved_s for other in self.sharing(tank, "pump_running"))
-        return "in_vain" if tank.still_since(max(since_s, excused_s), now_s) else "filling"
+    def _stop_cause(self, tank: TankProtection, now_s: float) -> StopCause | None:
+        if cause := tank.permit.stop_cause:
+            return cause
+        if self._badly_set and any(
+            track.device.id in self._badly_set for track in tank.sensors.source.tracks
+        ):
+            return "sensor_setup"
+        if (switch := tank.settings.high_level_switch) and not self.modules[switch.device].inputs.fresh(
+            now_s
+        ):
+            return "output_lost" if self.modules[switch.device].inputs.tried else "starting"
+        return None
+
+    def _surroundings(self, tank: TankProtection, now_s: float) -> Surroundings:
+        """A pump runs in vain if the tank with the open receipt does not rise, or with none open, no tank."""
+        contact, switch = tank.settings.pump_running, tank.settings.high_level_switch
+        if not (contact or switch):
+            return _UNWIRED
+        is_wet = switch is not None and self.modules[switch.device].is_open(switch)
+        read_s = self.modules[contact.device].inputs.at_s if contact else 0.0
+        if (since_s := self.running_since_s(tank)) is None:
+            return Surroundings(None, read_s, switch_wet=is_wet)
+        sharing = self.sharing(tank, "pump_running")
+        if tank.receipt_since_s is None:
+            in_vain = all(other.has_not_risen(since_s, now_s) for other in sharing)
+        else:
+            in_vain = tank.has_not_risen(max(since_s, tank.receipt_since_s), now_s)
+        others_m3_s = sum(max(other.flow_m3_s() or 0, 0) for other in sharing if other is not tank)
+        return Surroundings(since_s, read_s, in_vain, others_m3_s, is_wet)
 
     def _concerned_by(self, key: AlarmKey) -> list[str]:
         if key.tank is not None:
             return [key.tank]
         if key.priority == "low":
             return []
-        by_subject = self._by_line if key.kind == "line_lost" else self._by_device
+        by_subject = self._by_line if key.kind == AlarmKind.LINE_LOST else self._by_device
         return [tank.id for tank in by_subject.get(key.subject or "", ())]
 
 
-def _channels(tank: TankProtection) -> list[Channel]:
-    settings = tank.settings
-    return [channel for channel in (settings.horn, settings.pump_permit, settings.pump_running) if channel]
+def _channels(tank: TankProtection) -> dict[str, Channel]:
+    return {use: channel for use in CHANNEL_KEYS if (channel := getattr(tank.settings, use))}

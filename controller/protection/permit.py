@@ -2,26 +2,31 @@
 
 from dataclasses import replace
 from datetime import datetime
+from math import inf
+from typing import get_args
 
 from calc.message import say
 from controller.conflict import ConflictError
-from controller.protection.latch import STOP_TEXTS, Isolation, StopCause, Trip, TripCause
+from controller.gauging.estimator import Trend
+from controller.protection.latch import STOP_TEXTS, Isolation, NoLevel, StopCause, Trip, TripCause
 
 ISOLATION_RISE_MM = 20.0
+_NO_LEVEL = get_args(NoLevel)
 
 
 class Permit:
     """
-    waiting --first valid pressure--> running --a danger--> tripped --reset, once it has gone--> running
+    waiting --first valid level--> running --a danger--> tripped --reset, once it has gone--> running
 
     Waiting latches nothing. An isolated tank does not vote, and keeps any trip for its return.
     """
 
-    def __init__(self, trip: Trip | None, isolation: Isolation | None) -> None:
+    def __init__(self, trip: Trip | None, isolation: Isolation | None, no_level: NoLevel) -> None:
         self.trip = trip
         self.isolation = isolation
         self._waiting = True
-        self._danger: TripCause | None = "pressure_lost"
+        self._no_level = no_level
+        self._danger: TripCause | None = no_level
 
     @property
     def stop_cause(self) -> StopCause | None:
@@ -31,13 +36,13 @@ class Permit:
 
     def wait(self) -> None:
         """While a sensor has yet to be tried."""
-        self._waiting, self._danger = True, "pressure_lost"
+        self._waiting, self._danger = True, self._no_level
 
     def judge(self, danger: TripCause | None, time: datetime) -> None:
         self._danger = danger
         if self.isolation:
             self._waiting = True
-        elif danger != "pressure_lost":
+        elif danger not in _NO_LEVEL:
             self._waiting = False
         if danger and not self._waiting:
             self.latch(danger, time)
@@ -45,22 +50,20 @@ class Permit:
     def latch(self, cause: TripCause, time: datetime) -> None:
         self.trip = self.trip or Trip(cause, time)
 
-    def reset(self, pressure_current: bool) -> None:
-        if danger := self._danger or (None if pressure_current else "pressure_lost"):
+    def reset(self, level_current: bool) -> None:
+        if danger := self._danger or (None if level_current else self._no_level):
             raise ConflictError(say("The pump cannot be reset yet: {cause}", cause=STOP_TEXTS[danger]))
         self.trip = None
 
-    def isolate(self, isolation: Isolation) -> None:
-        if self._danger == "high_high":
-            raise ConflictError(say("A tank at H0.95 cannot be isolated; draw it down first"))
-        self.isolation = isolation
-
-    def watch_isolation(self, head_mbar: float, mm_per_mbar: float) -> None:
+    def watch_isolation(self, trend: Trend | None, mm_per_unit: float, is_full: bool, time: datetime) -> None:
         """End the isolation if the level has risen. The mark moves down in steps, to spare the disk."""
         if not self.isolation:
             return
-        lowest_mbar = self.isolation.lowest_mbar
-        if lowest_mbar is None or (lowest_mbar - head_mbar) * mm_per_mbar > ISOLATION_RISE_MM / 2:
-            self.isolation = replace(self.isolation, lowest_mbar=head_mbar)
-        elif (head_mbar - lowest_mbar) * mm_per_mbar > ISOLATION_RISE_MM:
+        lowest_mm = inf if self.isolation.lowest_mbar is None else self.isolation.lowest_mbar * mm_per_unit
+        if is_full:
             self.isolation = None
+        elif trend and trend.most_mm < lowest_mm - ISOLATION_RISE_MM / 4:
+            self.isolation = replace(self.isolation, lowest_mbar=trend.most_mm / mm_per_unit)
+        elif trend and trend.least_mm > lowest_mm + ISOLATION_RISE_MM:
+            self.isolation = None
+            self.latch("isolation_ended", time)

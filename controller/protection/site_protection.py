@@ -6,7 +6,6 @@ One lock guards it, and nothing done under that lock waits for a disk, a socket 
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import datetime, timedelta
 from threading import Lock
 
 from calc.message import Message, say
@@ -14,13 +13,18 @@ from config.site import Site
 from controller.clock import Clock
 from controller.conflict import ConflictError
 from controller.events import EventQueue
+from controller.gauging.inputs import LabDensity
+from controller.gauging.laboratory import LabSample
 from controller.protection.alarm_kinds import AlarmKind
 from controller.protection.alarms import AlarmKey
 from controller.protection.interlocks import Interlocks
-from controller.protection.latch import Isolation, Latch
-from controller.protection.snapshot import Gauged, Snapshot, TankView
+from controller.protection.latch import Latch
+from controller.protection.snapshot import Snapshot
 from controller.protection.tank_protection import TankProtection
+from controller.protection.viewer import Viewer
 from drivers.readings import Reading, RelayReport
+
+DIP_AGREES_MM = 10.0
 
 _TICK_S = 0.1
 
@@ -46,7 +50,8 @@ class SiteProtection:
         self._wanted: dict[str, dict[int, bool]] = {}
         self._ticked_s = dict.fromkeys(site.lines, -math.inf)
         self._totals: dict[str, float | None] = {}
-        self._gauged: dict[str, Gauged] = {}
+        self._votes: dict[str, tuple[object, ...]] = {}
+        self._viewer = Viewer(self._interlocks)
         self._recent: tuple[float, Snapshot] | None = None
         self._publish(self._interlocks.tanks.values())
 
@@ -58,15 +63,17 @@ class SiteProtection:
 
     def on_readings(self, readings: Sequence[Reading]) -> None:
         with self._lock:
-            self._publish(self._interlocks.take(readings))
+            if readings:
+                self._beat(self.site.devices[readings[0].device].settings.line)
+            self._publish(self._interlocks.take(readings), if_changed=True)
             for reading in readings:
                 if reading.quantity == "total_l":
                     self._totals[reading.device] = reading.value
 
     def on_relay(self, report: RelayReport) -> None:
         with self._lock:
-            if module := self._interlocks.modules.get(report.device):
-                module.take(report)
+            self._beat(self.site.devices[report.device].settings.line)
+            self._publish(self._interlocks.take_report(report))
 
     def on_turn(self, line_id: str, lost: bool, last_reply_s: float | None) -> None:
         now_s = self._clock.monotonic()
@@ -74,6 +81,7 @@ class SiteProtection:
             self._ticked_s[line_id] = now_s
             with self._lock:
                 self._interlocks.lines[line_id].update(now_s, lost, last_reply_s)
+                self._beat(line_id)
                 self._publish(self._interlocks.tick(line_id))
 
     def wanted(self, device: str) -> Mapping[int, bool]:
@@ -88,7 +96,8 @@ class SiteProtection:
 
     def on_setup(self, device: str, problem: Message | None) -> None:
         """A sensor's own settings have been compared with its profile's."""
-        self.set_alarm(AlarmKey(AlarmKind.SETUP_FAILED, None, device), problem is not None, problem)
+        with self._lock:
+            self._interlocks.take_setup(device, problem)
 
     # What people do.
 
@@ -117,7 +126,7 @@ class SiteProtection:
             if interlocks.proof_tests.is_running(tank):
                 raise ConflictError(say("A proof test is running; wait for its end"))
             trip = tank.permit.trip
-            tank.permit.reset(tank.sensors.pressure_current)
+            tank.reset()
             if trip:
                 self._events.put("pump_reset", tank_id, who, cause=trip.cause)
 
@@ -126,9 +135,7 @@ class SiteProtection:
             tank = interlocks.tanks[tank_id]
             if tank.permit.isolation:
                 raise ConflictError(say("This tank is isolated already"))
-            lowest_mbar = 0.0 if tank.sensors.collapsed else tank.sensors.head_mbar
-            tank.permit.isolate(Isolation(who, reason, self._clock.now(), lowest_mbar))
-            tank.sensors.forget_collapse()
+            tank.isolate(who, reason, self._clock.monotonic(), self._clock.now())
             self._events.put("isolation_started", tank_id, who, reason=reason)
 
     def end_isolation(self, tank_id: str, who: str) -> None:
@@ -137,6 +144,29 @@ class SiteProtection:
             if permit.isolation:
                 permit.isolation = None
                 self._events.put("isolation_ended", tank_id, who)
+
+    def take_dip(self, tank_id: str, tape_mm: float, who: str) -> None:
+        """A tape that agrees with the gauge ends every doubt of its level and its density."""
+        view = self.snapshot().tanks[tank_id]
+        level_mm, tolerance_mm = view.state.level_mm, self.site.settings.site.tape_tolerance_mm
+        if level_mm is not None and abs(tape_mm - level_mm) <= max(tolerance_mm, DIP_AGREES_MM):
+            with self._acting() as interlocks:
+                if interlocks.tanks[tank_id].end_doubts():
+                    self._events.put("doubt_ended", tank_id, who, by="dip", tape_mm=tape_mm)
+
+    def confirm(self, tank_id: str, who: str, reason: str) -> None:
+        """An engineer's word that the readings are right, or with none, that the tank is under H0.9."""
+        with self._acting() as interlocks:
+            interlocks.tanks[tank_id].confirm(self._clock.monotonic())
+            self._events.put("doubt_ended", tank_id, who, by="word", reason=reason)
+
+    def set_lab_density(self, tank_id: str, density_kg_m3: float, temperature_c: float, who: str) -> None:
+        with self._acting() as interlocks:
+            density = LabDensity(density_kg_m3, temperature_c, who, self._clock.now())
+            interlocks.tanks[tank_id].sensors.lab = LabSample(density)
+            self._events.put(
+                "lab_density", tank_id, who, density_kg_m3=density_kg_m3, temperature_c=temperature_c
+            )
 
     def start_proof_test(self, tank_id: str, who: str) -> None:
         """The result comes a few seconds later, in `TankView.proof_test` and the audit log."""
@@ -183,7 +213,7 @@ class SiteProtection:
     def snapshot(self) -> Snapshot:
         with self._lock:
             interlocks, now_s, time = self._interlocks, self._clock.monotonic(), self._clock.now()
-            tanks = {name: self._view(tank, now_s, time) for name, tank in interlocks.tanks.items()}
+            tanks = {name: self._viewer.view(tank, now_s, time) for name, tank in interlocks.tanks.items()}
             totals = {device: total for device, total in self._totals.items() if total is not None}
             return Snapshot(interlocks.site, time, tanks, interlocks.annunciator.list.by_urgency(), totals)
 
@@ -209,36 +239,28 @@ class SiteProtection:
                 self._publish(tanks)
                 self._recent = None
 
-    def _publish(self, tanks: Collection[TankProtection]) -> None:
+    def _beat(self, line_id: str) -> None:
+        if stalled := self._interlocks.beat(line_id):
+            self._publish(stalled)
+
+    def _publish(self, tanks: Collection[TankProtection], if_changed: bool = False) -> None:
         """Hand what has changed for these tanks to the latch file and the relays."""
-        latches = {tank.id: tank.latch for tank in tanks}
-        if any(self._latches.get(name) != latch for name, latch in latches.items()):
+        interlocks = self._interlocks
+        if latches := {
+            tank.id: latch for tank in tanks if (latch := tank.latch) != self._latches.get(tank.id)
+        }:
             self._latches.update(latches)
             self._save_latches(self._latches)
-        for (device, channel), energised in self._interlocks.outputs(tanks).items():
+        elif if_changed and all(self._votes.get(tank.id) == self._vote(tank) for tank in tanks):
+            return
+        self._votes.update((tank.id, self._vote(tank)) for tank in tanks)
+        for (device, channel), energised in interlocks.outputs(tanks).items():
             if self.wanted(device).get(channel) != energised:
                 # Replaced and never changed, so that a line can read it without the lock.
                 self._wanted[device] = {**self.wanted(device), channel: energised}
                 self._recent = None
-                self.wake_line(self._interlocks.modules[device].line)
+                self.wake_line(interlocks.modules[device].line)
 
-    def _view(self, tank: TankProtection, now_s: float, time: datetime) -> TankView:
-        sensors = tank.sensors
-        inputs, gauged = sensors.inputs(now_s, tank.check_due), self._gauged.get(tank.id)
-        if not gauged or gauged.inputs != inputs or gauged.tank is not sensors.tank:
-            gauged = self._gauged[tank.id] = Gauged(sensors.tank, inputs)
-        age_s = 0 if inputs.pressure_mbar is None else now_s - sensors.tracks["pressure"].at_s
-        return TankView(
-            gauged=gauged,
-            time=time - timedelta(seconds=age_s),
-            ages_s={role: None if t.value is None else now_s - t.at_s for role, t in sensors.tracks.items()},
-            still_s=now_s - sensors.motion.moved_s,
-            horn=self._interlocks.horn(tank),
-            stops=self._interlocks.stops(tank),
-            trip=tank.permit.trip,
-            isolation=tank.permit.isolation,
-            proof_test=self._interlocks.proof_tests.latest.get(tank.id),
-            filling=self._interlocks.pump_runs(tank),
-            motion=sensors.motion.recent(),
-            mm_per_mbar=sensors.mm_per_mbar,
-        )
+    def _vote(self, tank: TankProtection) -> tuple[object, ...]:
+        """All that a reading can change of a tank's relays."""
+        return tank.permit.stop_cause, tank.votes, self._interlocks.horn(tank)

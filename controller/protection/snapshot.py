@@ -6,10 +6,11 @@ from datetime import datetime
 from functools import cached_property
 
 from calc.message import Message
+from config.profile import Quantity
 from config.site import Site
 from config.tank import SiteTank
-from controller.gauging.motion import RecentMotion
-from controller.gauging.state import Inputs, Room, TankState, gauge
+from controller.gauging.inputs import Inputs, LabDensity
+from controller.gauging.state import Room, TankState, gauge
 from controller.protection.alarms import Alarm
 from controller.protection.latch import STOP_TEXTS, Isolation, StopCause, Trip
 
@@ -28,17 +29,21 @@ class Stop:
 
 @dataclass(frozen=True)
 class ProofTest:
-    """Whether each relay was read back in its test position; `None` for one that is not wired."""
+    """Whether each relay was read back in its test position, and the switch seen to open.
+
+    `None` is for one that is not wired.
+    """
 
     time: datetime
     who: str
     running: bool
     horn_confirmed: bool | None
     permit_confirmed: bool | None
+    switch_confirmed: bool | None = None
 
     @property
     def passed(self) -> bool:
-        return False not in (self.horn_confirmed, self.permit_confirmed)
+        return False not in (self.horn_confirmed, self.permit_confirmed, self.switch_confirmed)
 
 
 class Gauged:
@@ -54,10 +59,12 @@ class Gauged:
 
 @dataclass(frozen=True)
 class TankView:
-    """`time` is that of the pressure behind the level, or with no level, of the snapshot.
+    """`time` is that of the reading behind the level, or with no level, of the snapshot.
 
-    `ages_s` has, for each sensor, the time since its last valid reading (`None` if there never was one), and
-    `still_s` is the time since the level last moved by more than noise.
+    `ages_s` has, for each sensor, the time since its last valid reading (`None` if there never was one).
+    `disbelieved` says why a device's latest value of a quantity was refused. `still_s` is the time since the
+    level last moved by more than noise and waves. `filling` says that it is rising, that its pump runs or
+    that a receipt is open. `lab` is the last laboratory density, used or not.
     """
 
     gauged: Gauged
@@ -70,8 +77,10 @@ class TankView:
     isolation: Isolation | None
     proof_test: ProofTest | None
     filling: bool
-    motion: RecentMotion
-    mm_per_mbar: float
+    rate_mm_min: float | None
+    rate_m3_h: float | None
+    disbelieved: Mapping[tuple[str, Quantity], Message]
+    lab: LabDensity | None
 
     @property
     def tank(self) -> SiteTank:
@@ -84,16 +93,6 @@ class TankView:
     @property
     def pump_permit(self) -> bool:
         return not self.stops
-
-    @cached_property
-    def rate_mm_min(self) -> float | None:
-        return None if self.state.stock is None else self.motion.rate_mm_min(self.mm_per_mbar)
-
-    @property
-    def rate_m3_h(self) -> float | None:
-        if self.rate_mm_min is None or self.state.level_mm is None:
-            return None
-        return self.rate_mm_min * 60 * self.tank.table.capacity_m3_mm(self.state.level_mm)
 
     @property
     def time_to_warn_s(self) -> float | None:

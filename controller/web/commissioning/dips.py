@@ -59,6 +59,7 @@ def add_mount_dip(
     user: Engineer, tank: KnownTank, tape: TapeLevel, book: Book, service: RunningService, _: Translate
 ) -> MountFit:
     """Engineer. Pair a tape's level with the sensors' readings; 409 unless they are live and steady."""
+    service.protection.take_dip(tank.id, tape.tape_mm, user.name)
     dip = dip_now(service.protection.snapshot().tanks[tank.id], tape.tape_mm, user.name)
     book.add(tank, dip)
     facts = {"tape_mm": dip.tape_mm, "head_mbar": round(dip.head_mbar, 4), "density_kg_m3": dip.density_kg_m3}

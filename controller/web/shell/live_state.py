@@ -17,7 +17,7 @@ PumpRelay = Literal["following", "silent", "failed", "none"]
 
 class RoomLeft(Answer):
     volume_m3: float = Field(description="m³.", examples=[3.2])
-    mass_t: float = Field(description="Tonnes of the tank's present product.", examples=[2.638])
+    mass_t: float | None = Field(description="Tonnes of the tank's present product.", examples=[2.638])
 
     @classmethod
     def of(cls, room: Room | None) -> Self | None:

@@ -118,6 +118,7 @@ def test_a_jump_is_an_alarm_only_past_the_sites_greatest_rate(tmp_path):
     bench.run(10, rise_mm_s={"1": 10})
     assert bench.active_alarms() == set()
     set_level(bench, 1130)
+    bench.run(1.5)
     assert bench.active_alarms() == {"level_jump:1:"}
 
 

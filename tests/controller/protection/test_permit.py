@@ -151,10 +151,13 @@ def test_isolation_takes_a_tank_out_of_the_vote_and_ends_when_its_level_rises(pa
     assert (pair.relay("pump_permit"), pair.active_alarms()) == (True, set())
     pair.tanks["2"].says.clear()
     set_level(pair, 215, "2")
+    pair.run(10)
     assert pair.view("2").isolation.reason == "cleaning"
     set_level(pair, 235, "2")
+    pair.run(4)
+    assert causes(pair) == [("2", "isolation_ended")]
     assert pair.view("2").isolation is None
-    assert [event.kind for event in pair.events.drain()] == ["isolation_started", "isolation_ended"]
+    assert [event.kind for event in pair.events.drain()] == ["isolation_started", "isolation_ended", "trip"]
 
 
 def test_isolation_is_no_way_round_a_trip(pair):

@@ -1,0 +1,238 @@
+"""A tank's level as an estimate. Every "is it moving, rising or still?" is asked here.
+
+It is pure, is given the time, and costs a constant time a reading. Once a second it takes the longest window
+of its history that agrees with all the shorter ones, within what the tank's own roughness explains. On a
+clean signal nothing is explained away, so the shortest window wins as soon as anything changes.
+"""
+
+from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
+
+from controller.gauging.inputs import StillWindow
+from controller.gauging.roughness import SWING_MM, Roughness
+from controller.gauging.windows import LevelHistory, Window, noise_margin_mm
+
+MOVED_MM = 3.0
+STEP_MM = 20.0
+"""A smaller step may be a dead band's."""
+
+_ASSESS_S = 0.99
+_STEP_HOLDS_S = 1.5
+_LEAST_STILL_S = 2.0
+_LONGEST_MEAN_S = 300.0
+_LEAST_RISE_MM = 0.6
+_ROUNDING_MM = 0.002
+_LEVEL_SHARE = 0.6
+"""The end of a fitted line is √(4/12) as uncertain as its rise."""
+
+
+class Step(NamedTuple):
+    """A change between two readings that has stayed. `interval_s` is the time between them."""
+
+    at_s: float
+    from_mm: float
+    to_mm: float
+    interval_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Trend:
+    """The mean level at a moment, and the bounds that it surely lies within.
+
+    The rate is zero unless it is beyond doubt. It is the mean over a window, and belongs to `middle_mm`.
+    """
+
+    at_s: float
+    level_mm: float
+    least_mm: float
+    most_mm: float
+    middle_mm: float
+    rate_mm_s: float
+    rate_error_mm_s: float
+
+
+class Estimator:
+    """`moved_s` is when the level was last seen to have moved, and `rose_s` to have risen.
+
+    Each such sighting rests only on readings that came after the one before it. `surprised` is the time and
+    the size of the last reading that lay far from the trend.
+    """
+
+    def __init__(self, now_s: float) -> None:
+        self.roughness = Roughness()
+        self.trend: Trend | None = None
+        self.step: Step | None = None
+        self.moved_s = self.rose_s = now_s
+        self.surprised = (-inf, 0.0)
+        self.at_s, self.reading_mm = -inf, 0.0
+        self.accepted_mm = 0.0
+        """The latest reading that is not suspected of being a spike."""
+        self._accepted_s = self._assessed_s = -inf
+        self._history = LevelHistory()
+        self._suspects: list[tuple[float, float]] = []
+        self._moved_to_mm = self._moved_mm_s = self._slope_mm_s = 0.0
+        self._unchanged_since_s = -inf
+        self._interval_s = 0.5
+        self._mean: Window | None = None
+        self._same_since_s, self._same_count = now_s, 0
+
+    def add(self, at_s: float, level_mm: float) -> None:
+        if level_mm != self.reading_mm:
+            self._same_since_s, self._same_count = at_s, 0
+        self._same_count += 1
+        if self.at_s == -inf:
+            self._moved_to_mm = self.accepted_mm = level_mm
+            self._accepted_s = at_s
+        else:
+            self._interval_s += (min(at_s - self.at_s, 10) - self._interval_s) / 10
+        self.at_s, self.reading_mm = at_s, level_mm
+        self.roughness.add(at_s, level_mm)
+        self._sift(at_s, level_mm)
+        if not self._suspects and at_s - self._assessed_s >= _ASSESS_S:
+            self._assess(at_s)
+
+    def still_s(self, now_s: float) -> float:
+        is_stepping = self._suspects and abs(self.reading_mm - self.accepted_mm) > STEP_MM
+        return now_s - (self._suspects[0][0] if is_stepping else self.moved_s)
+
+    def best(self) -> tuple[float, StillWindow | None]:
+        """The level to show and to record, and while the tank is still, the window whose mean it is."""
+        reading_mm, trend, mean = self.reading_mm, self.trend, self._mean
+        if trend is None or self._suspects:
+            return reading_mm, None
+        same_s = self.at_s - self._same_since_s
+        if not self.roughness.spread_mm and same_s >= _LEAST_STILL_S and not trend.rate_mm_s:
+            length_s = int(min(same_s, _LONGEST_MEAN_S))
+            return reading_mm, StillWindow(length_s, round(self._same_count * length_s / same_s), 0.0)
+        level_mm = mean.mean_mm if mean else trend.level_mm + self._slope_mm_s * (self.at_s - trend.at_s)
+        if abs(reading_mm - level_mm) > 5 * self.roughness.spread_mm:
+            return reading_mm, None
+        return level_mm, mean and StillWindow(
+            round(mean.length_s, 1), mean.readings, round(mean.spread_mm, 2)
+        )
+
+    def has_risen(self, since_s: float, by_mm: float) -> bool:
+        """Whether the readings after a moment show such a rise, beyond what any wave could feign."""
+        step, least_step_mm = self.step, max(by_mm, STEP_MM if self.roughness.grain_mm else 0)
+        if step and step.at_s > since_s and step.to_mm - step.from_mm > least_step_mm:
+            return True
+        for window in self._history.windows():
+            if window.start_s < since_s:
+                break
+            if window.rise_mm > by_mm and self._is_sure(window):
+                return True
+        return False
+
+    def unseen_rise_mm(self, length_s: float) -> float:
+        """The rise that chance could hide for so long, at this tank's roughness and rate of readings."""
+        return noise_margin_mm(self.roughness.spread_mm, length_s, max(length_s / self._interval_s, 1))
+
+    def _sift(self, at_s: float, level_mm: float) -> None:
+        """Hold back a reading that is far from the trend, until the next ones show what it was."""
+        suspects, spread_mm = self._suspects, self.roughness.spread_mm
+        rate_mm_s = self.trend.rate_mm_s if self.trend else 0.0
+        change_mm = level_mm - self.accepted_mm
+        surprise_mm = min(abs(change_mm), abs(change_mm - rate_mm_s * (at_s - self._accepted_s)))
+        if surprise_mm <= MOVED_MM + 7 * spread_mm:
+            suspects.clear()
+            self._accept(at_s, level_mm)
+            return
+        if not suspects:
+            self.surprised = at_s, change_mm
+        suspects.append((at_s, level_mm))
+        first_s, first_mm = suspects[0]
+        drift_mm = level_mm - first_mm
+        stays = min(abs(drift_mm), abs(drift_mm - rate_mm_s * (at_s - first_s))) <= 0.5 + 5 * spread_mm
+        if stays and at_s - first_s < _STEP_HOLDS_S:
+            return
+        if stays:
+            self._take_step(Step(first_s, self.accepted_mm, first_mm, first_s - self._accepted_s))
+        for reading in suspects:
+            self._accept(*reading)
+        suspects.clear()
+
+    def _accept(self, at_s: float, level_mm: float) -> None:
+        self._accepted_s, self.accepted_mm = at_s, level_mm
+        self._history.add(at_s, level_mm)
+
+    def _take_step(self, step: Step) -> None:
+        self.step = step
+        if abs(step.to_mm - step.from_mm) > STEP_MM:
+            self._history, self._assessed_s = LevelHistory(), -inf
+            self.trend = Trend(step.at_s, step.to_mm, -inf, inf, step.to_mm, 0.0, 0.0)
+            self._mean, self._slope_mm_s, self._moved_to_mm = None, 0.0, step.from_mm
+        if abs(step.to_mm - self._moved_to_mm) > max(MOVED_MM, 1.6 * self.roughness.play_mm):
+            self._note_move(step.at_s, step.to_mm, rose=step.to_mm > max(self._moved_to_mm, step.from_mm))
+
+    def _note_move(self, at_s: float, level_mm: float, rose: bool) -> None:
+        self.moved_s, self._moved_to_mm = at_s, level_mm
+        if rose:
+            self.rose_s = at_s
+
+    def _assess(self, now_s: float) -> None:
+        self._assessed_s = now_s
+        self._history.close_bucket()
+        spread_mm = self.roughness.spread_mm
+        best, mean, moved = self._survey(now_s, max(spread_mm, 0.3 * self.roughness.grain_mm))
+        if moved:
+            if moved.start_s - self.moved_s > moved.length_s and not (self.trend and self.trend.rate_mm_s):
+                self._unchanged_since_s = moved.start_s
+            self._note_move(now_s, moved.level_mm, rose=moved.rise_mm > 0)
+        if best is None or (best.readings < 4 and self.trend is None):
+            return
+        is_flowing = abs(best.rise_mm) > _LEAST_RISE_MM and self._is_sure(best)
+        doubt_mm = _LEVEL_SHARE * best.wide_margin_mm(spread_mm) if best.readings > 4 else inf
+        self.trend = Trend(
+            now_s,
+            best.level_mm,
+            best.level_mm - doubt_mm,
+            best.level_mm + doubt_mm,
+            best.mean_mm,
+            best.rate_mm_s if is_flowing else 0.0,
+            best.margin_mm(spread_mm) / best.length_s,
+        )
+        self._slope_mm_s = best.rate_mm_s
+        if moved:
+            self._moved_mm_s = self.trend.rate_mm_s
+        self._mean = None if is_flowing or now_s - self.moved_s < _LEAST_STILL_S else mean
+
+    def _survey(self, now_s: float, spread_mm: float) -> tuple[Window | None, Window | None, Window | None]:
+        """The longest window that agrees with the shorter, the one to average, and one that shows a move."""
+        best = mean = moved = None
+        # The first quarter of a rest may hold the tail of the movement before it.
+        mean_from_s = now_s - min(0.75 * (now_s - self.moved_s), _LONGEST_MEAN_S)
+        low_mm = low_mm_s = -inf
+        high_mm = high_mm_s = inf
+        agrees = True
+        for window in self._history.windows():
+            start_s, length_s, readings, _, _, level_mm, rise_mm, residual_mm = window
+            if agrees := agrees and (start_s >= self._unchanged_since_s or not best):
+                margin_mm = window.margin_mm(spread_mm) + _ROUNDING_MM
+                low_mm = max(low_mm, level_mm - _LEVEL_SHARE * margin_mm)
+                high_mm = min(high_mm, level_mm + _LEVEL_SHARE * margin_mm)
+                low_mm_s = max(low_mm_s, (rise_mm - margin_mm) / length_s)
+                high_mm_s = min(high_mm_s, (rise_mm + margin_mm) / length_s)
+                if agrees := low_mm <= high_mm and low_mm_s <= high_mm_s:
+                    best = window
+                    mean = window if start_s >= mean_from_s else mean
+                    shortfall_mm = abs(self._moved_mm_s) * length_s - abs(rise_mm)
+                    if start_s >= self.moved_s and shortfall_mm > margin_mm + abs(rise_mm):
+                        self._unchanged_since_s, self._moved_mm_s = self.moved_s, 0.0
+            if start_s >= self.moved_s:
+                is_far = abs(rise_mm) > MOVED_MM and readings > 3 and not moved
+                if is_far and abs(rise_mm) > window.margin_mm(max(self.roughness.spread_mm, residual_mm)):
+                    moved = window
+            elif not agrees:
+                break
+        return best, mean, moved
+
+    def _is_sure(self, window: Window) -> bool:
+        rise_mm, spread_mm = abs(window.rise_mm), self.roughness.spread_mm
+        if rise_mm > SWING_MM + window.margin_mm(max(spread_mm, window.residual_mm)):
+            return True
+        return (
+            window.readings > 4
+            and window.length_s > _STEP_HOLDS_S
+            and rise_mm > window.wide_margin_mm(spread_mm)
+        )

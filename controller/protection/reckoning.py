@@ -1,0 +1,121 @@
+"""Dead reckoning: where the level would be if its sensor had frozen and the fuel were still coming."""
+
+from math import inf
+from typing import NamedTuple
+
+from calc.table import CalibrationTable
+from controller.gauging.estimator import Estimator
+from controller.gauging.level_source import LevelSource
+
+ALIVE_MM = 24.0
+"""A blocked sensor's noise and dead band never climb this far."""
+
+_BEHIND_MM = 12.0
+
+
+class Fix(NamedTuple):
+    """A volume and a flow, at a reading of the clock that runs only with the pump."""
+
+    pumped_s: float
+    volume_m3: float
+    flow_m3_s: float
+    others_m3_s: float
+
+
+class Reckoning:
+    """Takes a fix at each sign of life: a rise that the estimator has seen, or a swing such as a wave's.
+
+    The sensor may have frozen just before such a sign was recognised. So a fix is trusted only after the
+    next sign of the same kind, which rests on later readings alone.
+    """
+
+    def __init__(self, source: LevelSource) -> None:
+        self.level_mm: float | None = None
+        """Where the level is reckoned to be, while the readings lag behind that."""
+        self._source = source
+        self._fix: Fix | None = None
+        self._untried: dict[str, Fix] = {}
+        self._pumped_s = self._alive_s = 0.0
+        self._now_s: float | None = None
+        self._rose_s = source.estimator.rose_s
+        self._low_mm, self._paused_mm = inf, inf
+
+    def forget(self) -> None:
+        self.level_mm = self._fix = None
+        self._untried.clear()
+
+    def pause(self) -> None:
+        """While the pump stands. A reckoning that had left the readings behind is kept until they move."""
+        estimator = self._source.estimator
+        if self._now_s is not None:
+            self._now_s, self._paused_mm = None, estimator.accepted_mm
+            self._untried.clear()
+        if self.level_mm is None or abs(estimator.accepted_mm - self._paused_mm) > ALIVE_MM:
+            self.forget()
+        self._rose_s, self._low_mm = estimator.rose_s, inf
+
+    def follow(self, now_s: float, table: CalibrationTable, density_kg_m3: float, others_m3_s: float) -> None:
+        """While the pump runs. `others_m3_s` is what the other tanks on it are seen to take."""
+        estimator = self._source.estimator
+        self._pumped_s += 0 if self._now_s is None else now_s - self._now_s
+        self._now_s = now_s
+        for sign in self._signs_of_life(estimator):
+            self._take_fix(sign, table, density_kg_m3, others_m3_s)
+        fix = self._fix or min(self._untried.values(), default=None)
+        self.level_mm = None
+        if fix and others_m3_s - fix.others_m3_s > fix.flow_m3_s / 4:
+            self.forget()
+        elif fix:
+            self._reckon(fix, table, density_kg_m3)
+
+    def _signs_of_life(self, estimator: Estimator) -> list[str]:
+        signs = []
+        if estimator.rose_s != self._rose_s:
+            self._rose_s = estimator.rose_s
+            signs.append("rise")
+        self._low_mm = min(self._low_mm, estimator.accepted_mm)
+        if estimator.accepted_mm - self._low_mm > ALIVE_MM:
+            self._low_mm = estimator.accepted_mm
+            signs.append("swing")
+        return signs
+
+    def _take_fix(self, sign: str, table: CalibrationTable, density_kg_m3: float, others_m3_s: float) -> None:
+        source, estimator = self._source, self._source.estimator
+        if not self._untried:
+            self._fix = None
+        if (tried := self._untried.pop(sign, None)) and (self._fix is None or tried > self._fix):
+            self._fix = tried
+        self._alive_s = self._pumped_s
+        if (trend := estimator.trend) is None:
+            return
+        if trend.rate_mm_s > 0:
+            # The flow is taken high rather than low, by a third of its margin.
+            rate_mm_s = trend.rate_mm_s + trend.rate_error_mm_s / 3
+            flow_m3_s = flow_of(source, table, density_kg_m3, rate_mm_s)
+        elif self._fix and estimator.rose_s == estimator.moved_s:
+            flow_m3_s = self._fix.flow_m3_s
+        else:
+            return
+        level_mm = trend.level_mm + trend.rate_mm_s * (estimator.at_s - trend.at_s)
+        volume_m3 = table.volume_m3(_within(table, source.true_mm(level_mm, density_kg_m3)))
+        self._untried[sign] = Fix(self._pumped_s, volume_m3, flow_m3_s, others_m3_s)
+
+    def _reckon(self, fix: Fix, table: CalibrationTable, density_kg_m3: float) -> None:
+        source = self._source
+        volume_m3 = min(fix.volume_m3 + fix.flow_m3_s * (self._pumped_s - fix.pumped_s), table.full_m3)
+        level_mm = table.level_mm(volume_m3)
+        unseen_m3 = fix.flow_m3_s * (self._pumped_s - self._alive_s)
+        if unseen_m3 > _BEHIND_MM * table.capacity_m3_mm(level_mm):
+            crest_mm = source.true_mm(source.estimator.roughness.crest_mm, density_kg_m3)
+            self.level_mm = level_mm if level_mm - crest_mm > _BEHIND_MM else None
+
+
+def flow_of(source: LevelSource, table: CalibrationTable, density_kg_m3: float, rate_mm_s: float) -> float:
+    """In m³/s, for one of the estimator's rates, by the tank's area where its trend was measured."""
+    trend = source.estimator.trend
+    level_mm = source.true_mm(trend.middle_mm if trend else 0, density_kg_m3)
+    return rate_mm_s * source.scale(density_kg_m3) * table.capacity_m3_mm(_within(table, level_mm))
+
+
+def _within(table: CalibrationTable, level_mm: float) -> float:
+    return min(max(level_mm, table.bottom_mm), table.top_mm)
