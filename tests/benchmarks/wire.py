@@ -1,4 +1,7 @@
-"""The share of the wire's limit that each master reaches on a free-running 9600-baud line with 8 tanks."""
+"""The share of the wire's limit that each master reaches on a free-running 9600-baud line with 8 tanks.
+
+The devices answer at once here: the time that they take is not the master's to save.
+"""
 
 import subprocess
 import sys
@@ -8,7 +11,7 @@ from tests.benchmarks.measuring import depot
 from tests.support.needs import program
 from tests.support.running import wait_for
 
-SECONDS = 20
+SECONDS = 15
 SENSORS = range(1, 25)
 
 BARE_PYMODBUS = f"""
@@ -22,6 +25,7 @@ while True:
 
 
 def report(name, rig):
+    rig.player.wires["a"].latency_s = (0, 0)
     traffic = rig.traffic()
     wait_for(lambda: traffic.replies > 100)
     wire_s, requests, started_s = traffic.wire_s, traffic.requests, time.monotonic()

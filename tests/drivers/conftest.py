@@ -15,6 +15,20 @@ def shipped(profile):
     return tomllib.loads(shipped_profiles()[profile].decode())
 
 
+def with_owen_modules(site):
+    """Edits a test site of one line: an ОВЕН module for every two tanks, in place of its one long module."""
+    site["devices"] = site["devices"][1:]
+    for place, tank in enumerate(site["tanks"]):
+        number, channel = divmod(2 * place, 4)
+        module = f"r{number + 1}"
+        tank |= {"horn": {"device": module, "channel": channel}}
+        tank |= {"pump_permit": {"device": module, "channel": channel + 1}}
+        if not channel:
+            site["devices"].append(
+                {"id": module, "line": "a", "address": 200 + number, "profile": "owen-mk110"}
+            )
+
+
 class KeepingListener:
     """A listener that keeps all that it is told, and wants `outputs` of every module."""
 
