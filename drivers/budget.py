@@ -11,8 +11,10 @@ from typing import NamedTuple
 from config.device import Device
 
 OTHER_PERIOD_S = 1.0
-URGENT_PERIOD_S = 0.1
+# The time between two visits to a relay module, as a share of its watchdog's time.
+USUAL_RELAY, LONGEST_RELAY = 1 / 3, 2 / 3
 
+_URGENT_PERIOD_S = 0.1
 _SLOWEST_OTHER_PERIOD_S = 4.0
 # A line that is set to scan faster than this, or without a pause, is not overloaded until it is slower.
 _USUAL_PERIOD_S = 0.5
@@ -35,8 +37,6 @@ def watchdog_s(device: Device) -> float:
 
 
 class ModuleCost(NamedTuple):
-    """A relay module is visited three times within its watchdog's time, and on a busy line half as often."""
-
     frame_s: float
     frames: int
     watchdog_s: float
@@ -63,7 +63,7 @@ class Demand:
     @property
     def load(self) -> float:
         """The share of the line that is needed before anything stretches."""
-        visits = sum(module.frame_s * module.frames / (module.watchdog_s / 3) for module in self.modules)
+        visits = _Visits.of(self.modules).whole / USUAL_RELAY
         sensors = self.levels_s / self.expected_period_s + self.others_s / _SLOWEST_OTHER_PERIOD_S
         return visits + sensors + min(self.silent, _MOST_FOR_SILENT_DEVICES)
 
@@ -89,39 +89,54 @@ def share_out(demand: Demand) -> Periods:
     >>> round(share_out(Demand(scan_period_s=0.5, levels_s=1.0, others_s=4.0, modules=[])).level_s, 2)
     1.5
     """
+    visits = _Visits.of(demand.modules)
     short_s, long_s = max(demand.scan_period_s, 0.001), _LONGEST_PERIOD_S
-    if _fit(demand, short_s)[1] <= 1:
-        long_s = short_s
-    else:
-        for _ in range(_HALVINGS):
-            middle_s = (short_s * long_s) ** 0.5
-            short_s, long_s = (short_s, middle_s) if _fit(demand, middle_s)[1] <= 1 else (middle_s, long_s)
-    return _fit(demand, long_s)[0]
+    periods, share = _fit(demand, visits, short_s)
+    if share <= 1:
+        return periods
+    for _ in range(_HALVINGS):
+        middle_s = (short_s * long_s) ** 0.5
+        if _fit(demand, visits, middle_s)[1] <= 1:
+            long_s = middle_s
+        else:
+            short_s = middle_s
+    return _fit(demand, visits, long_s)[0]
 
 
-def _fit(demand: Demand, level_s: float) -> tuple[Periods, float]:
+class _Visits(NamedTuple):
+    """The share of the line that all the modules take, with one frame or one visit in a watchdog's time."""
+
+    frames: float
+    whole: float
+
+    @classmethod
+    def of(cls, modules: Sequence[ModuleCost]) -> "_Visits":
+        return cls(
+            sum(module.frame_s / module.watchdog_s for module in modules),
+            sum(module.frame_s * module.frames / module.watchdog_s for module in modules),
+        )
+
+    def at(self, stretch: float) -> tuple[float, bool, float]:
+        """`Periods.relay`, `Periods.spread` and `Periods.relay_share`."""
+        if self.whole / LONGEST_RELAY <= _MOST_FOR_WHOLE_VISITS:
+            relay = min(USUAL_RELAY * stretch, LONGEST_RELAY)
+            return relay, False, self.whole / relay
+        relay = max(min(USUAL_RELAY / 2 * stretch, LONGEST_RELAY), self.frames / _MOST_FOR_WATCHDOGS)
+        return relay, True, self.frames / relay
+
+
+def _fit(demand: Demand, visits: _Visits, level_s: float) -> tuple[Periods, float]:
     """The other periods that go with this one, and the share of the line that all of them take."""
     stretch = max(1.0, level_s / demand.expected_period_s)
     in_turn = not demand.scan_period_s and stretch == 1
     other_s = level_s if in_turn else _SLOWEST_OTHER_PERIOD_S * stretch
-    relay, spread, for_relays = _visits(demand.modules, stretch)
+    relay, spread, for_relays = visits.at(stretch)
     left = 1 - for_relays
     urgent_s = level_s
     if demand.urgent_s:
         fastest_s = 1 / (1 / level_s + _EXTRA_FOR_URGENT_TANKS * left / demand.urgent_s)
-        urgent_s = max(fastest_s, min(URGENT_PERIOD_S, demand.scan_period_s))
+        urgent_s = max(fastest_s, min(_URGENT_PERIOD_S, demand.scan_period_s))
     levels = (demand.levels_s - demand.urgent_s) / level_s + demand.urgent_s / urgent_s
     silent = min(demand.silent, _MOST_FOR_SILENT_DEVICES * left)
     share = for_relays + levels + demand.others_s / other_s + silent
     return Periods(level_s, urgent_s, other_s, relay, spread, for_relays), share
-
-
-def _visits(modules: Sequence[ModuleCost], stretch: float) -> tuple[float, bool, float]:
-    """`Periods.relay`, `Periods.spread`, and the share of the line that the modules then take."""
-    frames = sum(module.frame_s / module.watchdog_s for module in modules)
-    visits = sum(module.frame_s * module.frames / module.watchdog_s for module in modules)
-    if visits / (2 / 3) <= _MOST_FOR_WHOLE_VISITS:
-        relay = min(stretch / 3, 2 / 3)
-        return relay, False, visits / relay
-    relay = max(min(stretch / 6, 2 / 3), frames / _MOST_FOR_WATCHDOGS)
-    return relay, True, frames / relay

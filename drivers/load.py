@@ -74,7 +74,8 @@ class OverloadWatch:
         period_s = overdue_s = 0.0
         if demand:
             demand = replace(demand, urgent_s=0.0)
-            if _stretch(demand) > (_CLEARING_STRETCH if self.reason else _RAISING_STRETCH):
+            limit = _CLEARING_STRETCH if self.reason else _RAISING_STRETCH
+            if demand.load > 1 and _stretch(demand) > limit:
                 period_s = _period_s(demand)
             if any(now_s - job.polled.misses.replied_s < _ALIVE_S for job in jobs):
                 overdue_s = max(job.overdue_s(now_s) for job in jobs)

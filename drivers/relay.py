@@ -4,7 +4,7 @@ from contextlib import suppress
 from time import monotonic
 
 from config.device import Device
-from drivers.budget import Periods, watchdog_s
+from drivers.budget import LONGEST_RELAY, USUAL_RELAY, Periods, watchdog_s
 from drivers.exchanges import Exchanges, ask
 from drivers.job import Claim, Job, Kind, Standing
 from drivers.master import ExceptionReplyError, NoReplyError
@@ -43,7 +43,7 @@ class RelayModule(Job):
         self._outputs, self._inputs = profile.outputs, profile.inputs
         self._bank = OutputBank(polled, profile.outputs)
         self._setup = ModuleSetup(polled)
-        self._period_s, self._is_spread, self._has_time_to_spare = self.watchdog_s / 3, False, True
+        self._period_s, self._is_spread, self._has_time_to_spare = USUAL_RELAY * self.watchdog_s, False, True
         self._visit: Exchanges[None] | None = None
         self._began_s = self._afresh_s = self.due_s
         self._is_checking = self._has_switched = False
@@ -67,7 +67,7 @@ class RelayModule(Job):
 
     def keep(self, periods: Periods) -> None:
         self._period_s, self._is_spread = periods.relay * self.watchdog_s, periods.spread
-        self._has_time_to_spare = periods.relay < 2 / 3
+        self._has_time_to_spare = periods.relay < LONGEST_RELAY
 
     def start_afresh(self) -> None:
         self._doubt()

@@ -104,6 +104,8 @@ class Block(Job):
 
     def overdue_s(self, now_s: float) -> float:
         waited_s = now_s - max(self.misses.replied_s, self._missed_s, self._made_s, self.polled.misses.last_s)
+        if waited_s < PATIENCE_S:
+            return 0.0
         was_heard = self.polled.misses.replied_s > -math.inf
         limit_s = PATIENCE_S if self.kind is not Kind.OTHER and was_heard else _OLDEST_OTHER_S
         return waited_s if waited_s > limit_s and not (self.misses.count or self.polled.misses.count) else 0.0
