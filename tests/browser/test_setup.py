@@ -92,7 +92,7 @@ def add_line_and_devices(finger):
         finger.type("Значение", shown)
         finger.press("Найти")
         with page.expect_navigation():
-            finger.press("Внести в карту", within=page.locator(".found", has_text=shown))
+            finger.press("Внести в карту", within=page.locator(".found", has_text=f"{shown},"))
     finger.press("Читать устройство")
     expect(page.locator("#work")).to_contain_text("831,")
     assert layout_faults(page) == []

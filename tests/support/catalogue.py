@@ -4,10 +4,12 @@ import ast
 import json
 import re
 import sys
+import tomllib
 from pathlib import Path
 
 from jinja2 import Environment, nodes
 
+from config.profile import shipped_profiles
 from controller.cli.main import COMMANDS, command_tree
 from controller.cli.usage import help_of, with_help
 from controller.i18n import catalogue
@@ -46,10 +48,15 @@ def texts_in(paths):
     return {text for file in files for text in EXTRACTORS[file.suffix](file.read_text(encoding="utf-8"))}
 
 
+def profile_titles():
+    return {tomllib.loads(data.decode())["title"] for data in shipped_profiles().values()}
+
+
 def all_texts():
     return (
         texts_in(ROOT / package for package in ("calc", "config", "controller", "drivers", "simulator"))
         | help_texts()
+        | profile_titles()
     )
 
 

@@ -80,14 +80,23 @@ def _ids(draft: SiteDraft, table: str) -> list[str]:
     return [str(entry["id"]) for entry in draft.at([table]) or () if "id" in entry]
 
 
-def _devices_for(draft: SiteDraft, key: str) -> Iterator[tuple[str, str]]:
+def _devices_for(draft: SiteDraft, key: str) -> Iterator[tuple[str, Message]]:
     """Those whose profile has what the key needs."""
     for device in draft.at(["devices"]) or ():
         with suppress(BadInputError, KeyError):
             profile = draft.profile(device["profile"])
             gives = [device["measures"]] if "measures" in device else profile.get("values", {})
             if SENSORS[key].quantity in gives if key in SENSORS else _CHANNEL_KEYS[key] in profile:
-                yield str(device["id"]), f"{device['id']} · {profile.get('title', '')}"
+                yield (
+                    str(device["id"]),
+                    say(
+                        "{name}: {value}",
+                        name=device["id"],
+                        value=device["profile"]
+                        if device["profile"] in shipped_profiles()
+                        else profile.get("title", ""),
+                    ),
+                )
 
 
 def _profiles(draft: SiteDraft) -> Iterator[tuple[str, str]]:
