@@ -10,7 +10,7 @@ trap 'rm -rf "$work"' EXIT
 
 # From a copy, so that the build leaves nothing in the checkout and picks up nothing from an earlier one.
 mkdir "$work/source"
-(cd "$checkout" && cp -R pyproject.toml README.md calc config controller drivers simulator "$work/source")
+(cd "$checkout" && cp -R pyproject.toml README.md calc config controller docs drivers simulator "$work/source")
 "$python" -m venv "$work/venv"
 "$work/venv/bin/pip" wheel --quiet --disable-pip-version-check --constraint "$checkout/constraints.txt" \
     --wheel-dir "$wheels" "$work/source" pip

@@ -76,7 +76,9 @@ class Web:
             bench.restart()
         parts = bench.protection, bench.events, bench.clock
         with closing(Recorder(*parts)) as self.recorder:
-            self.run(1)
+            if site.lines:
+                bench.run(1)
+            self.recorder.tick()
             parts = bench.protection, self.recorder, bench.clock
             with Custody(*parts) as custody:
                 yield Service(

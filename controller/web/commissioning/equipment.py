@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from fastapi import APIRouter
 from pydantic import Field
 
+from calc.message import say
+from controller.i18n import Translator
+from drivers.readings import Reading
 from config.keys import Name
 from controller.protection.snapshot import Snapshot
 from controller.web.shell.dependencies import Engineer, KnownTank, RunningService, Translate
@@ -22,6 +25,14 @@ class SensorValue(Answer):
     age_s: float | None = Field(examples=[0.2])
 
 
+class LatestReading(Answer):
+    quantity: str = Field(examples=["density_kg_m3"])
+    value: float | None = Field(description="As decoded, whether or not it is believed.", examples=[998.0])
+    registers: tuple[int, ...] = Field(description="As they came.", examples=[[17529, 32768]])
+    age_s: float = Field(examples=[0.2])
+    refused: str | None = Field(description="Why it is not used; `null` if it is.", examples=[None])
+
+
 class DeviceDiagnosis(Answer):
     id: str = Field(examples=["p1"])
     address: int = Field(examples=[1])
@@ -31,7 +42,9 @@ class DeviceDiagnosis(Answer):
     replies: int = Field(description="Since the start.", examples=[7200])
     errors: dict[str, int] = Field(description="Of each kind, since the start.", examples=[{"timeout": 2}])
     last_error: str | None = Field(description="Until the next good reply.", examples=[None])
-    values: list[SensorValue] = Field(description="Those that a tank uses.")
+    values: list[SensorValue] = Field(description="The last that a tank believed.")
+    readings: list[LatestReading] = Field(description="The latest try at each quantity.")
+    reply_time_s: float | None = Field(description="How long it takes to answer.", examples=[0.04])
 
 
 class LineDiagnosis(Answer):
@@ -40,6 +53,8 @@ class LineDiagnosis(Answer):
     lost: bool
     port_error: str | None = Field(examples=[None])
     scan_time_s: float | None = Field(description="The longest between two pressures.", examples=[0.5])
+    load: float | None = Field(description="The share of the line's time that it needs.", examples=[0.4])
+    overload: str | None = Field(description="The real period and the cure, if it has too little.", examples=[None])
     devices: list[DeviceDiagnosis]
 
 
@@ -58,20 +73,22 @@ class IsolationReason(Body):
 
 
 @router.get("/lines")
-async def list_lines(service: RunningService) -> list[LineDiagnosis]:
+async def list_lines(service: RunningService, _: Translate) -> list[LineDiagnosis]:
     """Each line, with each device's replies, errors and latest values."""
     snapshot = service.protection.recent_snapshot()
     site = snapshot.site
     values: dict[str, dict[str, SensorValue]] = {name: {} for name in site.devices}
     for device, value in _sensor_values(snapshot):
         values[device][value.role] = value
-    statuses = service.line_statuses()
+    statuses, now_s = service.line_statuses(), service.clock.monotonic()
     return [
         LineDiagnosis(
             id=line.id,
             port=line.port,
             lost=status.lost,
-            port_error=status.port_error,
+            port_error=_(status.port_problem) if status.port_problem else status.port_error,
+            load=rounded(status.load, 2),
+            overload=_(status.overload) if status.overload else None,
             scan_time_s=rounded(status.scan_time_s, 2),
             devices=[
                 DeviceDiagnosis(
@@ -84,6 +101,8 @@ async def list_lines(service: RunningService) -> list[LineDiagnosis]:
                     errors=dict(device.errors),
                     last_error=device.last_error,
                     values=list(values[name].values()),
+ readings=[_latest(reading, snapshot, now_s, _) for reading in device.readings.values()],
+ reply_time_s=rounded(device.reply_time_s, 3),
                 )
                 for name, device in status.devices.items()
             ],
@@ -123,6 +142,20 @@ async def end_isolation(user: Engineer, tank: KnownTank, service: RunningService
     """Engineer. Put a tank back in service."""
     service.protection.end_isolation(tank.id, user.name)
     return LiveTank.shown(service.protection.snapshot().tanks[tank.id], _)
+
+
+def _latest(reading: Reading, snapshot: Snapshot, now_s: float, _: Translator) -> LatestReading:
+    key = reading.device, reading.quantity
+    doubts = (view.disbelieved[key] for view in snapshot.tanks.values() if key in view.disbelieved)
+    no_value = say("no value") if reading.value is None else None
+    refused = reading.fault or no_value or next(doubts, None)
+    return LatestReading(
+        quantity=reading.quantity,
+        value=rounded(reading.value, 3),
+        registers=reading.registers,
+        age_s=round(now_s - reading.at_s, 1),
+        refused=_(refused) if refused else None,
+    )
 
 
 def _sensor_values(snapshot: Snapshot) -> Iterator[tuple[str, SensorValue]]:

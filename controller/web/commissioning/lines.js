@@ -2,7 +2,7 @@
 
 import { send } from "../shell/api.js";
 import { el, redraw } from "../shell/dom.js";
-import { _, duration, NO_VALUE, number } from "../shell/i18n.js";
+import { _, duration, number } from "../shell/i18n.js";
 
 const POLL_MS = 1000;
 const STALE_S = 15;
@@ -24,14 +24,25 @@ const CURES = {
   wrong_length: _("Check the profile's registers against the maker's manual."),
   ambiguous: _("Raise the line's timeout_ms."),
 };
-const UNITS = { pressure: _("mbar"), vapour_pressure: _("mbar"), density: _("kg/m³"), temperature: "°C", water: _("mm") };
+// A quantity's name ends in its unit.
+const UNITS = { mbar: _("mbar"), m3: _("kg/m³"), c: "°C", mm: _("mm"), ma: _("mA"), l: _("l") };
 
-function reading({ role, value, registers, age_s: age }, answering) {
+function reading({ quantity, value, registers, age_s: age, refused }) {
   const words = registers.map((word) => word.toString(16).toUpperCase().padStart(4, "0")).join(" ");
-  if (!answering || value === null || age > STALE_S) {
-    return el("div", {}, `${NO_VALUE} ${UNITS[role]} `, age !== null && el("small", {}, duration(age)));
-  }
-  return el("div", { class: "nowrap" }, `${number(value, 2)} ${UNITS[role]} `, el("code", { class: "muted" }, words));
+  return [
+    el("div", { class: "nowrap" }, `${number(value, 2)} ${UNITS[quantity.split("_").at(-1)]} `, el("code", { class: "muted" }, words)),
+    age > STALE_S && el("small", {}, duration(age)),
+    refused && registers.length > 0 && el("div", {}, el("small", {}, refused)),
+  ];
+}
+
+function health({ answering, readings }) {
+  if (!answering) return el("span", { class: "badge warning" }, _("Silent"));
+  return readings.some(({ refused }) => refused) ? el("span", { class: "badge warning" }, _("Not believed")) : _("Answers");
+}
+
+function replyTime({ reply_time_s: seconds }) {
+  return seconds !== null && el("div", {}, el("small", {}, _("in {ms:.0f} ms", { ms: 1000 * seconds })));
 }
 
 function deviceRow(device) {
@@ -46,9 +57,9 @@ function deviceRow(device) {
       ` · ${_("address {address}", device)} · ${device.profile} `,
       !device.verified && el("span", { class: "badge" }, _("map not verified")),
     ),
-    el("td", {}, device.answering ? _("Answers") : el("span", { class: "badge warning" }, _("Silent"))),
-    el("td", {}, device.values.map((value) => reading(value, device.answering))),
-    el("td", { class: "nowrap" }, _("replies: {count}", { count: number(device.replies) })),
+    el("td", {}, health(device)),
+    el("td", {}, device.readings.map(reading)),
+    el("td", { class: "nowrap" }, _("replies: {count}", { count: number(device.replies) }), replyTime(device)),
     el(
       "td",
       { class: "wide" },
@@ -68,8 +79,10 @@ function lineCard(line) {
       el("h2", { class: "wraps" }, `${_("Line {id}", line)} · ${line.port}`),
       line.lost
         ? el("span", { class: "badge danger" }, _("Line lost"))
-        : el("span", { class: "muted" }, _("pressures every {seconds:.2f} s", { seconds: line.scan_time_s })),
+        : el("span", { class: "muted" }, _("levels every {seconds:.2f} s", { seconds: line.scan_time_s })),
+      line.load !== null && el("span", { class: "muted" }, _("load {percent:.0f} %", { percent: 100 * line.load })),
     ),
+    line.overload && el("p", { class: "note warning" }, line.overload),
     line.port_error && el("p", { class: "note danger wraps" }, line.port_error),
     el("table", { class: "reflows" }, el("tbody", {}, line.devices.map(deviceRow))),
   );

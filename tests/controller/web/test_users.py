@@ -70,7 +70,7 @@ def test_an_engineer_adds_changes_and_removes_users_under_audit(web):
     session = {"Authorization": f"Bearer {web.log_in('Kim').json()['token']}"}
 
     def is_logged_in():
-        return web.http.post("/api/v1/alarms/acknowledge", json={}, headers=session).is_success
+        return web.http.post("/api/v1/alarms/acknowledge", json={"ids": []}, headers=session).is_success
 
     assert post("/change", name="kim", role="operator", full_name="<i>Ким А. А.") == 204
     assert is_logged_in()
