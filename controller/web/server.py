@@ -1,7 +1,9 @@
 """Uvicorn on a thread of the service."""
 
+import os
 import socket
 import time
+from pathlib import Path
 from threading import Thread
 from typing import Self
 
@@ -36,7 +38,11 @@ class WebServer:
         self._stop()
 
     def announce(self) -> None:
-        """On standard output, which only someone at the machine can read."""
+        """On standard output, which only someone at the machine can read; and under systemd, to the kiosk."""
+        if folder := os.environ.get("RUNTIME_DIRECTORY"):
+            address = Path(folder) / "panel-url"
+            address.write_text(f"{self.url}\n")
+            address.chmod(0o644)
         if code := self._panel.sessions.first_code:
             tell(say("There is no engineer yet. The one-time code for the first account: {code}", code=code))
         print(f"Panel: {self.url}", flush=True)
