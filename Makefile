@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo install test lint bench bundle
+.PHONY: demo install test lint bench boot-test bundle
 
 demo: install
 	$(BIN)/simon3m demo
@@ -21,6 +21,9 @@ lint: .venv/tools-installed node_modules/.package-lock.json
 
 bench: .venv/tools-installed
 	$(BIN)/python -m tests.benchmarks
+
+boot-test: .venv/tools-installed
+	$(BIN)/python -m tests.boot
 
 bundle: install
 	systemd/bundle.sh

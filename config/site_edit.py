@@ -122,6 +122,10 @@ def _as_written(value: object, old: object) -> object:
         table = tomlkit.inline_table()
         table.update(value)
         return table
+    if isinstance(value, list):
+        entries = tomlkit.array()
+        entries.extend(_as_written(entry, None) for entry in value)
+        return entries
     return (
         int(value)
         if isinstance(value, float) and value.is_integer() and not isinstance(old, float)

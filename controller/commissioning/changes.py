@@ -112,8 +112,9 @@ class Changes:
             proposal = _confirmed(self.propose(tank, keys), confirmation)
             if not proposal.differences:
                 return
-            if proposal.touches_protection:
-                refuse_during_a_fill(self._supervisor.service, only=tank)
+            rate_mm_min = self._supervisor.service.protection.snapshot().tanks[tank].rate_mm_min
+            if proposal.touches_protection and (rate_mm_min or 0) > 0:
+                raise _being_filled(tank)
             self._supervisor.reconfigure(proposal.site, partial(_write, proposal))
             if proposal.files:
                 self._upload = None
@@ -155,10 +156,14 @@ class Changes:
         return None if name is None else upload
 
 
-def refuse_during_a_fill(service: Service, only: str | None = None) -> None:
+def refuse_during_a_fill(service: Service) -> None:
     for name, view in service.protection.snapshot().tanks.items():
-        if view.filling and only in (None, name):
-            raise ConflictError(say("Tank {id} is being filled; do this when the fill has ended", id=name))
+        if view.filling:
+            raise _being_filled(name)
+
+
+def _being_filled(tank: str) -> ConflictError:
+    return ConflictError(say("Tank {id} is being filled; do this when the fill has ended", id=tank))
 
 
 def key_of(difference: Difference, site: Site, tank: str | None) -> str:

@@ -83,6 +83,8 @@ class SiteDraft:
                 found = found[part]
             except (KeyError, IndexError, TypeError):
                 return None
+            if part == "temperature" and not device:
+                found = _thermometers(found)
         return found
 
     def put(self, place: Place, keys: Mapping[str, Any]) -> None:
@@ -91,14 +93,14 @@ class SiteDraft:
         if device:
             self._replace_profile(device, with_keys(self.profile_text(device), within, keys))
         else:
-            self.text = with_keys(self.text, within, keys)
+            self.text = with_keys(self._with_thermometers_as_tables(place), within, keys)
 
     def remove(self, place: Place) -> None:
         device, within = _split(place)
         if device:
             self._replace_profile(device, without(self.profile_text(device), within))
         else:
-            self.text = without(self.text, within)
+            self.text = without(self._with_thermometers_as_tables(place), within)
 
     def hold(self, folder: str, file_name: str, data: bytes) -> str:
         """The name for a key to give. Of the files that no key gives, only the latest few stay."""
@@ -179,6 +181,10 @@ class SiteDraft:
                 for number, keys in enumerate(present if isinstance(present, list) else ()):
                     self.put(("hosts", link, number), keys)
 
+    def _with_thermometers_as_tables(self, place: Place) -> str:
+        written = self.at(place[:3]) if "temperature" in place else None
+        return with_keys(self.text, place[:2], {"temperature": written}) if written else self.text
+
     def _is_in_place(self, name: str, data: bytes) -> bool:
         with suppress(BadInputError):
             return name in shipped_profiles() or read_bytes(self.path.parent / name, len(data)) == data
@@ -202,6 +208,12 @@ class SiteDraft:
 
     def _on_disk(self) -> str:
         return decode(read_bytes(self.path, MAX_DOCUMENT_BYTES), self.path.name)
+
+
+def _thermometers(written: object) -> list[object]:
+    """A tank may name its thermometers by their ids alone."""
+    entries = written if isinstance(written, list) else [written]
+    return [entry if isinstance(entry, dict) else {"device": entry} for entry in entries]
 
 
 def _split(place: Place) -> tuple[Place | None, Place]:

@@ -6,14 +6,15 @@ from fastapi import APIRouter
 from pydantic import Field
 
 from calc.message import say
-from controller.i18n import Translator
-from drivers.readings import Reading
 from config.keys import Name
+from config.sensors import SENSORS
+from controller.i18n import Translator
 from controller.protection.snapshot import Snapshot
 from controller.web.shell.dependencies import Engineer, KnownTank, RunningService, Translate
 from controller.web.shell.errors import refusals
 from controller.web.shell.live_state import LiveTank
 from controller.web.shell.models import Answer, Body, Time, rounded
+from drivers.readings import Reading
 
 router = APIRouter(prefix="/api/v1", tags=["Commissioning"])
 
@@ -54,7 +55,9 @@ class LineDiagnosis(Answer):
     port_error: str | None = Field(examples=[None])
     scan_time_s: float | None = Field(description="The longest between two pressures.", examples=[0.5])
     load: float | None = Field(description="The share of the line's time that it needs.", examples=[0.4])
-    overload: str | None = Field(description="The real period and the cure, if it has too little.", examples=[None])
+    overload: str | None = Field(
+        description="The real period and the cure, if it has too little.", examples=[None]
+    )
     devices: list[DeviceDiagnosis]
 
 
@@ -66,6 +69,7 @@ class ProofTestResult(Answer):
     running: bool
     horn_confirmed: bool | None
     permit_confirmed: bool | None
+    switch_confirmed: bool | None = Field(description="Whether the high-level switch was seen to open.")
 
 
 class IsolationReason(Body):
@@ -101,8 +105,8 @@ async def list_lines(service: RunningService, _: Translate) -> list[LineDiagnosi
                     errors=dict(device.errors),
                     last_error=device.last_error,
                     values=list(values[name].values()),
- readings=[_latest(reading, snapshot, now_s, _) for reading in device.readings.values()],
- reply_time_s=rounded(device.reply_time_s, 3),
+                    readings=[_latest(reading, snapshot, now_s, _) for reading in device.readings.values()],
+                    reply_time_s=rounded(device.reply_time_s, 3),
                 )
                 for name, device in status.devices.items()
             ],
@@ -160,17 +164,12 @@ def _latest(reading: Reading, snapshot: Snapshot, now_s: float, _: Translator) -
 
 def _sensor_values(snapshot: Snapshot) -> Iterator[tuple[str, SensorValue]]:
     for view in snapshot.tanks.values():
-        settings, inputs = view.tank.settings, view.gauged.inputs
-        for role, device, value in (
-            ("pressure", settings.pressure, inputs.pressure_mbar),
-            ("vapour_pressure", settings.vapour_pressure, inputs.vapour_mbar),
-            ("density", settings.density, inputs.density_kg_m3),
-            ("temperature", settings.density, inputs.temperature_c),
-            ("water", settings.water, inputs.water_level_mm),
-        ):
-            if device:
-                age_s, registers = view.ages_s.get(role), inputs.registers.get(role, ())
-                shown = None if age_s is None else rounded(value, 3)
+        inputs = view.gauged.inputs
+        for role, sensor in SENSORS.items():
+            value = inputs.vapour_mbar if role == "vapour_pressure" else getattr(inputs, sensor.quantity)
+            age_s, registers = view.ages_s.get(role), inputs.registers.get(role, ())
+            shown = None if age_s is None else rounded(value, 3)
+            for device in view.tank.settings.devices_for(role):
                 yield (
                     device,
                     SensorValue(role=role, value=shown, registers=registers, age_s=rounded(age_s, 1)),

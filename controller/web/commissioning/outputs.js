@@ -23,7 +23,8 @@ function testResult() {
   if (test.running) return el("p", { class: "note warning" }, _("The test is running…"));
   return [
     el("p", { class: "muted wraps" }, `${when(test.time)} · ${test.who}`),
-    el("dl", { class: "facts" }, relay(_("Horn relay"), test.horn_confirmed), relay(_("Pump permit relay"), test.permit_confirmed)),
+    el("dl", { class: "facts" }, relay(_("Horn relay"), test.horn_confirmed), relay(_("Pump permit relay"), test.permit_confirmed), relay(_("High-level switch"), test.switch_confirmed)),
+    test.switch_confirmed === false && el("p", { class: "note warning" }, _("Work the high-level switch by hand before you reset the trip.")),
     el("small", {}, _("Only the relays are read back. Make sure that the horn was heard and that the pump cannot start.")),
   ];
 }

@@ -6,6 +6,7 @@ from fastapi.responses import HTMLResponse
 from calc.message import say
 from config.tables.units import CHOICES
 from controller.commissioning.changes import warnings_of
+from controller.web.setup.labels import choice_label
 from controller.web.shell.dependencies import KnownTank, RunningService
 from controller.web.shell.pages import NavEntry, Page
 
@@ -32,4 +33,10 @@ def tank_settings_page(page: Page, tank: KnownTank, service: RunningService) -> 
     vapour_sensors = [
         name for name in gauges if name not in under_liquid or name == tank.settings.vapour_pressure
     ]
-    return page("commissioning/tank.html", tank=tank, vapour_sensors=vapour_sensors, units=CHOICES)
+    return page(
+        "commissioning/tank.html",
+        tank=tank,
+        vapour_sensors=vapour_sensors,
+        units=CHOICES,
+        choice_label=choice_label,
+    )

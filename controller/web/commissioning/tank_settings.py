@@ -203,7 +203,7 @@ def apply_settings(
 ) -> TankSetup:
     """Engineer. Write a previewed change to the site file and run with it, with no gap in protection.
 
-    409 while the tank is being filled.
+    409 while the level is rising.
     """
     keys = change.model_dump(exclude_unset=True, exclude={"confirmation"})
     changes.apply(tank.id, keys, change.confirmation, user.name)

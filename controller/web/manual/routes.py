@@ -4,6 +4,7 @@ import re
 from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from fastapi import APIRouter
@@ -44,7 +45,7 @@ def rendered(text: str) -> Markup:
 
     parser = MarkdownIt("commonmark", {"html": False}).enable("table")
     tokens = parser.parse(text)
-    for token, following in zip(tokens, tokens[1:], strict=False):
+    for token, following in pairwise(tokens):
         # The content security policy forbids the style of an aligned column.
         token.attrs.pop("style", None)
         if token.type == "heading_open":

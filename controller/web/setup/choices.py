@@ -17,25 +17,22 @@ from config.registers import MBAR_PER_UNIT, PERCENT
 from config.sensors import SENSORS
 from config.site_edit import Place
 from config.tables.units import CHOICES
+from config.tank import CHANNEL_KEYS
 from controller.commissioning.draft import MAP, SiteDraft
 from controller.web.setup.labels import choice_label
 
 NEW_MAP = "+"
 
-_CHANNEL_KEYS = {
-    "horn": "outputs",
-    "pump_permit": "outputs",
-    "pump_running": "inputs",
-    "high_level_switch": "inputs",
-}
 _BAUD_RATES = (1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)
 
 
 def choices_for(draft: SiteDraft, place: Place, key: str) -> Mapping[str, Message | str] | None:
     if MAP in place:
         return None
-    if place[0] == "tanks" and (key in SENSORS or key in _CHANNEL_KEYS):
+    if place[0] == "tanks" and (key in SENSORS or key in CHANNEL_KEYS):
         return dict(_devices_for(draft, key))
+    if "temperature" in place and key == "device":
+        return dict(_devices_for(draft, "temperature"))
     if key in ("line", "device", "tank"):
         return {name: name for name in _ids(draft, f"{key}s")}
     if key == "profile":
@@ -86,7 +83,7 @@ def _devices_for(draft: SiteDraft, key: str) -> Iterator[tuple[str, Message]]:
         with suppress(BadInputError, KeyError):
             profile = draft.profile(device["profile"])
             gives = [device["measures"]] if "measures" in device else profile.get("values", {})
-            if SENSORS[key].quantity in gives if key in SENSORS else _CHANNEL_KEYS[key] in profile:
+            if SENSORS[key].quantity in gives if key in SENSORS else CHANNEL_KEYS[key] in profile:
                 yield (
                     str(device["id"]),
                     say(

@@ -11,14 +11,14 @@ from pydantic.fields import FieldInfo
 
 from calc.message import Message, RefusedError, say
 from config.site_edit import Place
-from config.tank import Channel
+from config.tank import METHOD_KEYS, Channel
 from controller.commissioning.draft import SiteDraft
 from controller.i18n import Translator
 from controller.web.setup.choices import choices_for
 from controller.web.setup.labels import choice_label, label_of
 from controller.web.setup.outline import alternatives, keys_of, model_at, table_model
 
-Control = Literal["text", "number", "switch", "choice", "several", "secret", "file", "channel"]
+Control = Literal["text", "number", "switch", "choice", "secret", "file", "channel"]
 Typed = str | bool | list[str] | None
 
 PASSWORD_KEY = "password_file"
@@ -33,18 +33,7 @@ _EVERYDAY = """
     density_error_kg_m3 temperature_error_c order scale verified username password_file tls port kind
     closed_from closed_until
 """.split()  # noqa: SIM905
-# The keys of a tank that only one way of gauging has.
-_METHOD_OF = dict.fromkeys(
-    (
-        "pressure",
-        "vapour_pressure",
-        "pressure_slope",
-        "mount_offset_mm",
-        "vents_freely",
-        "protect_by_min_density",
-    ),
-    "simon",
-) | dict.fromkeys(("level", "level_error_mm", "density_error_kg_m3", "temperature_error_c"), "static")
+_METHOD_OF = {key: method for method, keys in METHOD_KEYS.items() for key in keys} | {"vents_freely": "simon"}
 
 
 @dataclass(frozen=True)
@@ -77,8 +66,7 @@ def form_fields(
         typed = _as_typed(control, value, _)
         if choices is not None and control != "channel":
             # What a file names and the form does not know must not be lost by saving the form.
-            chosen = typed if isinstance(typed, list) else [str(typed)]
-            choices = {**{each: each for each in chosen if each and each not in choices}, **choices}
+            choices = {str(typed): str(typed), **choices} if typed and typed not in choices else choices
         is_everyday = field.is_required() or key in _EVERYDAY
         hint = _text(default, _)
         yield FormField(
@@ -100,9 +88,7 @@ def value_of(field: FormField, typed: Typed, _: Translator) -> Any:
     if isinstance(typed, bool):
         return typed
     if isinstance(typed, list):
-        return (
-            _channel(typed) if field.control == "channel" else typed[0] if len(typed) == 1 else typed or None
-        )
+        return _channel(typed)
     if not (text := (typed or "").strip()):
         return None
     kind = field.kinds[0]
@@ -139,7 +125,7 @@ def _control(key: str, kinds: list[Any], place: Place, has_choices: bool) -> Con
     if kinds[0] is Channel:
         return "channel"
     if has_choices:
-        return "several" if any(get_origin(kind) is tuple for kind in kinds) else "choice"
+        return "choice"
     return "switch" if kinds[0] is bool else "number" if kinds[0] in (int, float) else "text"
 
 
@@ -152,8 +138,6 @@ def _as_typed(control: Control, value: Any, _: Translator) -> Typed:
             if isinstance(value, dict)
             else ["", ""]
         )
-    if control == "several":
-        return [str(each) for each in (value if isinstance(value, list) else [value] if value else [])]
     return "" if control == "secret" else _text(value, _)
 
 

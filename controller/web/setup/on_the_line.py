@@ -96,7 +96,9 @@ def work_fragment(
 
 def _scan(line: LineSettings, scan: Scan, work: Work) -> None:
     bauds, parities = ([], []) if scan.every_rate else ([line.baud], [line.parity])
-    findings = find_devices(line.port, range(1, scan.last_address + 1), bauds, parities, work.watcher, line.rts)
+    findings = find_devices(
+        line.port, range(1, scan.last_address + 1), bauds, parities, work.watcher, line.rts
+    )
     devices = []
     for found in findings.devices:
         goes_on = not (found.warning or work.is_called_off())

@@ -103,7 +103,7 @@ def branches(draft: SiteDraft, place: Place) -> Iterator[Branch]:
             continue
         (model, is_list), here = found, (*place, key)
         if is_list:
-            tables = written.get(key, ())
+            tables = draft.at(here) or ()
             entries = {spelled((*here, number)): _summary(table) for number, table in enumerate(tables)}
             yield Branch(label_of(here), entries, spelled((*here, len(tables))))
         elif not has_keys(model):

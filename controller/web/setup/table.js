@@ -13,7 +13,6 @@ function typed(field) {
   const inputs = [...field.querySelectorAll("input, select")];
   const { control } = field.dataset;
   if (control === "switch") return inputs[0].checked;
-  if (control === "several") return inputs.filter((input) => input.checked).map((input) => input.value);
   if (control === "channel") return inputs.map((input) => input.value.trim());
   return inputs[0].value;
 }

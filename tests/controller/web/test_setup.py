@@ -237,3 +237,10 @@ def test_reading_a_polled_device_pauses_the_service_and_a_failure_resumes_it(web
     assert before.wanted("r")[1] is False
     assert web.supervisor.is_running
     assert [record.who for record in recorded(web, "line_taken")] == ["engineer"]
+
+
+def test_thermometers_named_by_id_get_their_heights(make_web):
+    web = make_web(temperature="b1")
+    edit(web, "tanks.0.temperature.1", device="v", height_mm="1500").raise_for_status()
+    apply(web).raise_for_status()
+    assert on_disk(web)["tanks"][0]["temperature"] == [{"device": "b1"}, {"device": "v", "height_mm": 1500}]
