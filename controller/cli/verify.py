@@ -2,8 +2,10 @@
 
 import typer
 
+from calc.message import say
 from config.site_loader import load_site
 from controller.cli.arguments import SitePath
+from controller.cli.terminal import tell
 from controller.custody.software import running_software
 from controller.custody.verification import verify_archive
 from controller.records.archive import open_archive
@@ -19,17 +21,31 @@ def verify(site: SitePath) -> None:
     with open_archive(load_site(site)) as archive:
         result = verify_archive(archive)
     chain = result.chain
-    typer.echo(f"Software: {running_software()}")
+    tell(say("Software: {software}", software=str(running_software())))
     for gap in chain.gaps:
-        typer.echo(f"Warning: {gap.message}")
+        tell(say("Warning: {reason}", reason=gap.message))
     for software, count in result.by_others.items():
-        typer.echo(f"Note: {count} of the records were sealed by another version: {software}")
+        tell(
+            say(
+                "Note: {count} of the records were sealed by another version: {software}",
+                count=count,
+                software=str(software),
+            )
+        )
     for drift in result.drifted[:_DRIFTS_SHOWN]:
-        typer.echo(f"Warning: this version computes differently from the one that sealed {drift}")
+        tell(
+            say("Warning: this version computes differently from the one that sealed {record}", record=drift)
+        )
     if len(result.drifted) > _DRIFTS_SHOWN:
-        typer.echo(f"Warning: and likewise for {len(result.drifted) - _DRIFTS_SHOWN} more")
+        tell(say("Warning: and likewise for {count} more", count=len(result.drifted) - _DRIFTS_SHOWN))
     if result.fault:
-        typer.echo(f"FAILED: {result.fault}", err=True)
+        tell(say("FAILED: {reason}", reason=result.fault), err=True)
         raise typer.Exit(1)
-    typer.echo(f"Chain head: record {chain.head.sequence}, {chain.head.hash}")
-    typer.echo(f"OK: {chain.count} records are as sealed; {result.recomputed} recomputed from their readings")
+    tell(say("Chain head: record {number}, {seal}", number=chain.head.sequence, seal=chain.head.hash))
+    tell(
+        say(
+            "OK: {count} records are as sealed; {recomputed} recomputed from their readings",
+            count=chain.count,
+            recomputed=result.recomputed,
+        )
+    )

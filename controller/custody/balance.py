@@ -1,34 +1,43 @@
-"""Opening + receipts − issues, against closing.
-
-A tank's period is a path through its sealed states. Each leg is an operation, or a stretch between
-two, in which nothing should have moved. The difference is the sum of those stretches.
-"""
+"""Opening + receipts − issues, against closing, for each tank and each product."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
-from itertools import groupby, islice
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields, replace
+from itertools import groupby
+from typing import get_args
 
-from calc.combined_limits import Share
 from calc.error_limits import limit_pct
+from calc.losses.natural import Shortage, split_shortage
 from calc.rounding import round_half_up
-from controller.custody.gauging import Gauging, Instant
-from controller.custody.inventories import SHIFT_GRACE, Inventory, sum_of
-from controller.custody.ledger import Entry, Ledger
-from controller.custody.operations import Closing, Kind, Opening
+from controller.custody.bodies import Instant
+from controller.custody.gauging import Gauging, Mark
+from controller.custody.inventories import Inventory, sum_of
+from controller.custody.periods import Period
+from controller.custody.postings import Column, Leg, legs_of
 from controller.protection.snapshot import Snapshot
 
-_INVENTORIES_SEARCHED = 60
 _LIVE = 2**62
 
 
 @dataclass(frozen=True)
-class Account:
-    """In tonnes. The difference is closing − book, so a shortage is negative.
+class Turnover:
+    """The parts of `receipts_t` and of `issues_t`: by operations, by transfers, and through meters."""
 
-    With fewer than two states in the period there is nothing to compare, and no difference.
+    received_t: float = 0
+    transferred_in_t: float = 0
+    metered_in_t: float = 0
+    issued_t: float = 0
+    transferred_out_t: float = 0
+    metered_out_t: float = 0
+
+
+@dataclass(frozen=True)
+class Account:
+    """In tonnes. Book = opening + receipts − issues + restated, and the difference is closing − book.
+
+    `restated_t` offsets what is booked now for an earlier period, whose difference it had been.
+    A tank with no second state in the period has no closing and no difference, and is `unmeasured`.
+    `shortage` splits a loss by the site's norm of natural loss.
     """
 
     product: str
@@ -44,6 +53,11 @@ class Account:
     difference_limit_t: float | None = None
     explained: bool | None = None
     estimated: bool = False
+    turnover: Turnover = field(default_factory=Turnover)
+    restated_t: float = 0
+    shortage: Shortage | None = None
+    unmeasured: tuple[str, ...] = ()
+    open_operations: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -56,135 +70,133 @@ class Balance:
     products: Sequence[Account]
 
 
-class _Mark(NamedTuple):
-    sequence: int
-    gauging: Gauging
-
-
-class _Leg(NamedTuple):
-    start: Gauging
-    end: Gauging
-    operation: Kind | None
-
-
-def draw_balance(ledger: Ledger, snapshot: Snapshot, start: datetime, end: datetime) -> Balance:
-    """Each end is a tank's last sealed state by that time. A period not yet over ends with the live one."""
-    tanks = snapshot.site.tanks
-    at_start, at_end = _inventoried(ledger, tanks, start), _inventoried(ledger, tanks, end)
+def draw_balance(period: Period, snapshot: Snapshot) -> Balance:
+    """Each end is a tank's last sealed state by then. A period that is not over ends with the live one."""
+    inventory = next(period.at_end.entries(Inventory), None)
+    products = {state.tank: state.product for state in inventory.body.tanks} if inventory else {}
+    present = {name: tank.settings.product for name, tank in snapshot.site.tanks.items()}
+    # A tank that was added later has no line in a period that is over.
+    listed = present if period.live or not inventory else products
     accounts: list[Account] = []
-    for tank in dict.fromkeys([*tanks, *at_end]):
-        opening = _last_mark(ledger, tank, start, at_start.get(tank)) or _first_mark(ledger, tank, start, end)
-        closing = _last_mark(ledger, tank, end, at_end.get(tank))
-        if end >= snapshot.time and tank in tanks and snapshot.tanks[tank].state.stock:
-            closing = _Mark(_LIVE, Gauging.take(snapshot, tank, revision=""))
+    for tank, product in (products | present if not period.live else present | products).items():
+        opening, closing = _ends(period, snapshot, tank)
         if opening and closing and opening.sequence < closing.sequence:
-            legs = groupby(_legs(ledger, tank, opening, closing), key=lambda leg: leg.end.product)
-            accounts += (_account(product, path) for product, path in legs)
-        elif tank in tanks:
-            accounts.append(
-                Account(closing.gauging.product if closing else tanks[tank].settings.product, tank)
-            )
-    products = dict.fromkeys(account.product for account in accounts)
-    totals = [_total([account for account in accounts if account.product == name]) for name in products]
-    return Balance(start, min(end, snapshot.time), accounts, totals)
+            legs = legs_of(period.at_start, period.at_end, opening, closing)
+            accounts += (_account(list(path)) for _, path in groupby(legs, key=lambda leg: leg.end.product))
+        elif tank in listed:
+            accounts.append(_unmeasured(tank, listed.get(tank, product), opening))
+        else:
+            continue
+        if running := period.at_end.open_operation(tank):
+            accounts[-1] = replace(accounts[-1], open_operations=(running.id,))
+    names = dict.fromkeys(account.product for account in accounts)
+    totals = [_total([account for account in accounts if account.product == name]) for name in names]
+    return Balance(period.start, period.end, accounts, totals)
 
 
-def _inventoried(ledger: Ledger, tanks: Iterable[str], moment: datetime) -> dict[str, _Mark]:
-    """A shift's inventory counts as taken at the shift's end, though that is some seconds earlier."""
-    marks: dict[str, _Mark] = {}
-    for entry in islice(ledger.standing(Inventory, until=moment + 2 * SHIFT_GRACE), _INVENTORIES_SEARCHED):
-        if (entry.body.shift_end or entry.record.time) <= moment:
-            marks = _inventory_marks(entry) | marks
-            if marks.keys() >= set(tanks):
-                break
-    return marks
+def _ends(period: Period, snapshot: Snapshot, tank: str) -> tuple[Mark | None, Mark | None]:
+    opening = period.at_start.last_mark(tank) or period.at_end.first_mark(tank, period.at_start.before - 1)
+    view = snapshot.tanks.get(tank) if period.live else None
+    if view and view.state.stock and view.state.quality != "bad":
+        return opening, Mark(_LIVE, Gauging.take(snapshot, tank, revision=""))
+    return opening, period.at_end.last_mark(tank)
 
 
-def _inventory_marks(entry: Entry[Inventory]) -> dict[str, _Mark]:
-    return {tank.tank: _Mark(entry.id, tank) for tank in entry.body.tanks if tank.mass_t is not None}
+def _unmeasured(tank: str, product: str, opening: Mark | None) -> Account:
+    if opening is None:
+        return Account(product, tank, unmeasured=(tank,))
+    state = opening.gauging
+    return Account(
+        state.product,
+        tank,
+        opening_time=state.time,
+        opening_t=_tonnes(state.mass_t or 0),
+        receipts_t=0,
+        issues_t=0,
+        book_t=_tonnes(state.mass_t or 0),
+        unmeasured=(tank,),
+    )
 
 
-def _operation_mark(entry: Entry[Opening]) -> _Mark:
-    return _Mark(entry.id, entry.body.after if isinstance(entry.body, Closing) else entry.body.before)
-
-
-def _last_mark(ledger: Ledger, tank: str, moment: datetime, inventoried: _Mark | None) -> _Mark | None:
-    operated = islice(ledger.standing(Opening, Closing, tank=tank, until=moment + timedelta.resolution), 1)
-    return max(filter(None, [inventoried, *map(_operation_mark, operated)]), default=None)
-
-
-def _first_mark(ledger: Ledger, tank: str, start: datetime, end: datetime) -> _Mark | None:
-    """For a period that begins before the tank's records do."""
-    period = {"since": start, "until": end, "newest_first": False}
-    inventories = islice(ledger.standing(Inventory, **period), _INVENTORIES_SEARCHED)
-    inventoried = next(filter(None, (_inventory_marks(entry).get(tank) for entry in inventories)), None)
-    operated = islice(ledger.standing(Opening, tank=tank, **period), 1)
-    return min(filter(None, [inventoried, *map(_operation_mark, operated)]), default=None)
-
-
-def _legs(ledger: Ledger, tank: str, opening: _Mark, closing: _Mark) -> Iterator[_Leg]:
-    """An operation that is open at either end counts for the part of it that lies inside."""
-    earlier = next(ledger.standing(Opening, Closing, tank=tank, before=opening.sequence + 1), None)
-    running = _still_running(earlier)
-    at = opening
-    span = {"after": opening.sequence, "before": closing.sequence + 1, "newest_first": False}
-    for entry in ledger.standing(Opening, Closing, tank=tank, **span):
-        mark = _operation_mark(entry)
-        yield _Leg(at.gauging, mark.gauging, running)
-        at, running = mark, _still_running(entry)
-    if at.sequence < closing.sequence:
-        yield _Leg(at.gauging, closing.gauging, running)
-
-
-def _still_running(entry: Entry[Opening] | None) -> Kind | None:
-    return entry.body.kind if entry and not isinstance(entry.body, Closing) else None
-
-
-def _account(product: str, legs: Iterable[_Leg]) -> Account:
-    """The limit is formula (9) in tonnes, over the states at the ends of each stretch between operations."""
-    moved_t: dict[Kind | None, float] = {"receipt": 0, "issue": 0, None: 0}
-    errors_t: list[float] = []
-    first, estimated = None, False
-    for start, last, operation in legs:
-        first = first or start
-        moved_t[operation] += last.stock.mass_t - start.stock.mass_t
-        estimated |= {start.quality, last.quality} != {"good"}
-        if operation is None:
-            stocks = (start.stock, last.stock)
-            errors_t += (Share(stock.mass_t, stock.budget.own_pct).error for stock in stocks if stock.budget)
-    assert first
-    account = Account(
-        product=product,
+def _account(legs: Sequence[Leg]) -> Account:
+    """The limit is formula (9) in tonnes, over the states at the ends of each unexplained leg."""
+    first, last = legs[0].start, legs[-1].end
+    added_t: dict[Column, float] = dict.fromkeys(get_args(Column), 0)
+    for posting in (posting for leg in legs for posting in leg.postings):
+        added_t[posting.column] += posting.tonnes
+    inward = [_tonnes(added_t[column]) for column in ("received", "transferred_in", "metered_in")]
+    outward = [_tonnes(-added_t[column]) for column in ("issued", "transferred_out", "metered_out")]
+    opening_t, closing_t = _tonnes(first.mass_t or 0), _tonnes(last.mass_t or 0)
+    receipts_t, issues_t, restated_t = (
+        _tonnes(sum(inward)),
+        _tonnes(sum(outward)),
+        _tonnes(added_t["restated"]),
+    )
+    book_t = _tonnes(opening_t + receipts_t - issues_t + restated_t)
+    difference_t = _tonnes(closing_t - book_t)
+    limit_t = _tonnes(limit_pct(*(error_t for leg in legs for error_t in leg.errors_t)))
+    shortage = None
+    if last.loss_norm and difference_t < 0:
+        norm_t = last.loss_norm.in_tank_t(
+            received_t=max(receipts_t, 0),
+            issued_t=max(issues_t, 0),
+            mean_stock_t=(opening_t + closing_t) / 2,
+            days=max((last.time - first.time).total_seconds(), 0) / 86_400,
+        )
+        shortage = split_shortage(-difference_t, limit_t, norm_t)
+    return Account(
+        product=last.product,
         tank=last.tank,
         opening_time=first.time,
         closing_time=last.time,
-        opening_t=first.mass_t,
-        receipts_t=round_half_up(moved_t["receipt"], 3),
-        issues_t=round_half_up(-moved_t["issue"], 3),
-        book_t=round_half_up(first.stock.mass_t + moved_t["receipt"] + moved_t["issue"], 3),
-        closing_t=last.mass_t,
-        estimated=estimated,
+        opening_t=opening_t,
+        receipts_t=receipts_t,
+        issues_t=issues_t,
+        book_t=book_t,
+        closing_t=closing_t,
+        difference_t=difference_t,
+        difference_limit_t=limit_t,
+        explained=abs(difference_t) <= limit_t,
+        estimated=any({leg.start.quality, leg.end.quality} != {"good"} for leg in legs),
+        turnover=Turnover(*inward, *outward),
+        restated_t=restated_t,
+        shortage=shortage,
     )
-    return _judged(account, round_half_up(moved_t[None], 3), limit_pct(*errors_t))
 
 
 def _total(accounts: list[Account]) -> Account:
-    total = Account(
+    """A stock is unknown if any tank's is. Movements and the difference are those of the measured tanks."""
+    difference_t = _known_sum(account.difference_t for account in accounts)
+    limit_t = _tonnes(math.hypot(*(account.difference_limit_t or 0 for account in accounts)))
+    shortages = [account.shortage for account in accounts if account.shortage]
+    return Account(
         product=accounts[0].product,
         opening_t=sum_of(account.opening_t for account in accounts),
-        receipts_t=sum_of(account.receipts_t for account in accounts),
-        issues_t=sum_of(account.issues_t for account in accounts),
+        receipts_t=_known_sum(account.receipts_t for account in accounts),
+        issues_t=_known_sum(account.issues_t for account in accounts),
         book_t=sum_of(account.book_t for account in accounts),
         closing_t=sum_of(account.closing_t for account in accounts),
+        difference_t=difference_t,
+        difference_limit_t=None if difference_t is None else limit_t,
+        explained=None if difference_t is None else abs(difference_t) <= limit_t,
         estimated=any(account.estimated for account in accounts),
+        turnover=Turnover(*_sums([account.turnover for account in accounts])),
+        restated_t=_tonnes(sum(account.restated_t for account in accounts)),
+        shortage=Shortage(*_sums(shortages)) if shortages else None,
+        unmeasured=tuple(tank for account in accounts for tank in account.unmeasured),
+        open_operations=tuple(number for account in accounts for number in account.open_operations),
     )
-    difference_t = sum_of(account.difference_t for account in accounts)
-    limit_t = math.hypot(*(account.difference_limit_t or 0 for account in accounts))
-    return total if difference_t is None else _judged(total, difference_t, limit_t)
 
 
-def _judged(account: Account, difference_t: float, limit_t: float) -> Account:
-    limit_t = round_half_up(limit_t, 3)
-    return replace(
-        account, difference_t=difference_t, difference_limit_t=limit_t, explained=abs(difference_t) <= limit_t
-    )
+def _sums(parts: Sequence[Turnover] | Sequence[Shortage]) -> list[float]:
+    return [_tonnes(sum(getattr(part, column.name) for part in parts)) for column in fields(parts[0])]
+
+
+def _known_sum(amounts: Iterable[float | None]) -> float | None:
+    known = [amount for amount in amounts if amount is not None]
+    return _tonnes(sum(known)) if known else None
+
+
+def _tonnes(amount: float) -> float:
+    """To the kilogram, and never −0."""
+    return round_half_up(amount, 3) + 0.0

@@ -5,10 +5,14 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import ClassVar, Literal, Self
 
+from calc.gost_8786 import BASE_HEIGHT_TOLERANCE_PCT
 from calc.message import RefusedError, say
 from calc.rounding import round_half_up
-from controller.custody.gauging import Body, Gauging
-from controller.custody.operations import admit
+from controller.conflict import ConflictError
+from controller.custody.bodies import Act, Body
+from controller.custody.gauging import Gauging
+from controller.custody.wording import flags_text
+from controller.gauging.flags import Flag
 
 CheckKind = Literal["tape", "base_height", "table"]
 Status = Literal["ok", "soon", "overdue", "failed", "unknown"]
@@ -16,12 +20,12 @@ Status = Literal["ok", "soon", "overdue", "failed", "unknown"]
 PERIOD_MONTHS: dict[CheckKind, int] = {"tape": 3, "base_height": 12}
 """SIMON-3M method, 14.2; ГОСТ 8.346, 9.1.14.2."""
 
-BASE_HEIGHT_LIMIT_PCT = 0.1
 _BASE_HEIGHT_SPREAD_MM = 2.0
+_SETTLED_BY_A_DIP = (Flag.LEVEL_DOUBTFUL, Flag.DENSITY_UNSTEADY, Flag.DENSITY_STALE)
 _NOTICE_DAYS: dict[CheckKind, int] = {"tape": 14, "base_height": 30, "table": 90}
 
 
-class TapeCheck(Body):
+class TapeCheck(Act):
     """SIMON-3M method, clause 14. `difference_mm` is the gauge's level less the tape's."""
 
     kind: ClassVar[CheckKind] = "tape"
@@ -33,7 +37,17 @@ class TapeCheck(Body):
 
     @classmethod
     def of(cls, gauging: Gauging, tape_level_mm: float, tolerance_mm: float) -> Self:
-        difference_mm = round_half_up(admit(gauging).level_mm - tape_level_mm, 1)
+        """A dip is what settles a doubt about the level, so only a level that is not measured is refused."""
+        against = [f for f in gauging.flags if f.quality != "good" and f not in _SETTLED_BY_A_DIP]
+        if against or gauging.level_mm is None:
+            raise ConflictError(
+                say(
+                    "Tank {tank} cannot be measured for a record now: {reasons}",
+                    tank=gauging.tank,
+                    reasons=flags_text(against or gauging.flags),
+                )
+            )
+        difference_mm = round_half_up(gauging.level_mm - tape_level_mm, 1)
         return cls(
             gauging=gauging,
             tape_level_mm=tape_level_mm,
@@ -53,7 +67,7 @@ class Commission(Body):
     air_temperature_c: float | None = None
 
 
-class BaseHeightCheck(Body):
+class BaseHeightCheck(Act):
     """ГОСТ 8.346, 9.1.14, as amended. `certified_mm` is the base height in the tank's verification record."""
 
     kind: ClassVar[CheckKind] = "base_height"
@@ -87,11 +101,11 @@ class BaseHeightCheck(Body):
             commission=commission,
             mean_mm=mean_mm,
             change_pct=change_pct,
-            passed=abs(change_pct) <= BASE_HEIGHT_LIMIT_PCT,
+            passed=abs(change_pct) <= BASE_HEIGHT_TOLERANCE_PCT,
         )
 
 
-class TableCheck(Body):
+class TableCheck(Act):
     """Sealed by the service when it first sees a table's last valid day, and again when that day is past."""
 
     kind: ClassVar[CheckKind] = "table"

@@ -1,33 +1,36 @@
 """A tank's state as a record keeps it: the figures, and all that is needed to compute them again."""
 
 import hashlib
-from datetime import datetime
-from typing import Annotated, Any, Literal, Self
-
-from pydantic import BaseModel, ConfigDict, PlainSerializer
+from typing import Any, Literal, NamedTuple, Self
 
 from calc import simon
 from calc.message import say
+from config.natural_loss import LossNorm, norm_for
 from config.site import Site
 from config.tank import SiteTank
 from controller.conflict import ConflictError
+from controller.custody.bodies import Body, Instant
+from controller.custody.dips import Dip, dipped_state
+from controller.custody.recollection import Recollection
 from controller.custody.software import Software, running_software
-from controller.gauging.state import Flag, Inputs, Quality, TankState
+from controller.gauging.flags import Flag, Quality
+from controller.gauging.inputs import Inputs
+from controller.gauging.state import TankState, gauge
 from controller.protection.snapshot import Snapshot
 
-Caution = Literal["not_settled", "dead_cavity"]
-Instant = Annotated[datetime, PlainSerializer(datetime.isoformat, str, when_used="json")]
-"""Written with its offset in figures, where pydantic would write "Z"."""
-
-
-class Body(BaseModel):
-    """What is sealed in a record. Records are kept for ever, so a new field needs a default."""
-
-    model_config = ConfigDict(frozen=True, defer_build=True)
+Caution = Literal[
+    "not_settled", "dead_cavity", "manual", "after_the_fact", "coarse_samples", "clock_doubtful"
+]
+Method = Literal["simon", "static"]
 
 
 class Gauging(Body):
-    """`revision` names the stored site file and tables. `setup` changes only with this tank's part."""
+    """The figures follow from a `dip`, or else a `recollection`, or else the gauge's `inputs`.
+
+    Those of a still tank are the means over its still window, whose length and spread they hold too.
+
+    `revision` names the stored site file and tables. `setup` changes only with this tank's part.
+    """
 
     tank: str
     product: str
@@ -51,26 +54,63 @@ class Gauging(Body):
     still_s: int
     settling_time_s: float
     inputs: Inputs
-    mount: simon.SensorMount
+    mount: simon.SensorMount | None
     revision: str
     setup: str
     software: Software
+    method: Method = "simon"
+    dip: Dip | None = None
+    recollection: Recollection | None = None
+    clock_doubtful: bool = False
+    loss_norm: LossNorm | None = None
 
     @classmethod
-    def take(cls, snapshot: Snapshot, tank: str, revision: str) -> Self:
+    def take(
+        cls,
+        snapshot: Snapshot,
+        tank: str,
+        revision: str,
+        *,
+        dip: Dip | None = None,
+        clock_doubtful: bool = False,
+    ) -> Self:
         view = snapshot.tanks[tank]
-        return cls(
+        return cls._of(
+            snapshot.site,
             tank=tank,
-            time=view.time,
+            time=snapshot.time if dip else view.time,
             horn=view.horn,
             pump_permit=view.pump_permit,
             still_s=int(view.still_s),
             inputs=view.state.inputs,
+            dip=dip,
             revision=revision,
-            setup=_setup(snapshot.site, view.tank),
-            software=running_software(),
-            **figures(snapshot.site, tank, view.state, int(view.still_s)),
+            clock_doubtful=clock_doubtful,
         )
+
+    @classmethod
+    def recall(cls, site: Site, tank: str, revision: str, found: Recollection, clock_doubtful: bool) -> Self:
+        """The outputs of that moment were not stored, and are given as off."""
+        return cls._of(
+            site,
+            tank=tank,
+            time=found.time,
+            horn=False,
+            pump_permit=False,
+            still_s=found.count * found.period_s,
+            inputs=Inputs(),
+            recollection=found,
+            revision=revision,
+            clock_doubtful=clock_doubtful,
+        )
+
+    @classmethod
+    def _of(cls, site: Site, **evidence: Any) -> Self:
+        evidence |= {"setup": _setup(site, site.tanks[evidence["tank"]]), "software": running_software()}
+        return cls(**evidence, **_figures(site, cls.model_construct(**evidence)))
+
+    def recomputed(self, site: Site) -> Self:
+        return self.model_copy(update=_figures(site, self))
 
     @property
     def state(self) -> TankState:
@@ -103,17 +143,46 @@ class Gauging(Body):
             budget=self.budget,
         )
 
+    @property
+    def own_error_t(self) -> float:
+        """This state's share of formula (9), in tonnes."""
+        return (self.mass_t or 0) * self.budget.own_pct / 100 if self.budget else 0.0
 
-def figures(site: Site, tank: str, state: TankState, still_s: int) -> dict[str, Any]:
-    """The fields of a `Gauging` that follow from its readings and its revision."""
-    settings, settling_time_s = site.tanks[tank].settings, site.settings.site.settling_time_s
+
+class Mark(NamedTuple):
+    """A state that has a mass, and its place in the chain."""
+
+    sequence: int
+    gauging: Gauging
+
+
+def _figures(site: Site, evidence: Gauging) -> dict[str, Any]:
+    """The fields that follow from a state's evidence and its revision."""
+    tank, settling_time_s = site.tanks[evidence.tank], site.settings.site.settling_time_s
+    dip, found, settings = evidence.dip, evidence.recollection, tank.settings
+    if dip:
+        state = dipped_state(tank, site.settings.books, dip, evidence.inputs)
+        settled = True
+    elif found:
+        state = found.state(tank)
+        settled = found.at_rest or not settling_time_s
+    else:
+        state = gauge(tank, evidence.inputs)
+        settled = evidence.still_s >= settling_time_s
     stock, level_mm, dead_cavity_mm = state.stock, state.level_mm, settings.dead_cavity_mm
-    cautions = {
-        "not_settled": level_mm is not None and still_s < settling_time_s,
+    cautions: dict[Caution, bool] = {
+        "not_settled": level_mm is not None and not settled,
         "dead_cavity": level_mm is not None and dead_cavity_mm is not None and level_mm < dead_cavity_mm,
+        "manual": dip is not None,
+        "after_the_fact": found is not None,
+        "coarse_samples": found is not None and found.is_coarse,
+        "clock_doubtful": evidence.clock_doubtful,
     }
+    method = "static" if dip else settings.method
+    day = evidence.time.astimezone(site.time_zone).date()
     return {
         "product": settings.product,
+        "method": method,
         "quality": state.quality,
         "flags": state.flags,
         "cautions": tuple(name for name, applies in cautions.items() if applies),
@@ -129,16 +198,17 @@ def figures(site: Site, tank: str, state: TankState, still_s: int) -> dict[str, 
         "budget": stock and stock.budget,
         "standardised": state.standardised,
         "settling_time_s": settling_time_s,
-        "mount": site.tanks[tank].mount,
+        "mount": tank.mount if method == "simon" else None,
+        "loss_norm": norm_for(site.settings.natural_loss, settings.product, day),
     }
 
 
 def _setup(site: Site, tank: SiteTank) -> str:
     settings = tank.settings
-    sensors = filter(None, (settings.pressure, settings.vapour_pressure, settings.density, settings.water))
-    parts = [
-        settings,
-        *(part for name in sensors for part in (site.devices[name].settings, site.devices[name].profile)),
-    ]
-    text = "".join(part.model_dump_json(exclude_defaults=True) for part in parts) + repr(tank.gravity_m_s2)
+    sensors = "".join(site.devices[name].fingerprint for name in tank.sensors)
+    text = (
+        settings.model_dump_json(exclude_defaults=True, exclude={"name", "table_number", "table_date"})
+        + sensors
+        + repr(tank.gravity_m_s2)
+    )
     return hashlib.sha256(text.encode() + site.files[settings.table]).hexdigest()[:16]

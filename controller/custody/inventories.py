@@ -7,7 +7,8 @@ from datetime import UTC, datetime, timedelta
 from calc.combined_limits import Share, sum_limit_pct
 from calc.rounding import round_half_up
 from config.site import Site
-from controller.custody.gauging import Body, Gauging, Instant
+from controller.custody.bodies import Act, Instant
+from controller.custody.gauging import Gauging, Mark
 
 SHIFT_GRACE = timedelta(minutes=15)
 """How late a shift's inventory may be. After that the tanks no longer say what they held at its end."""
@@ -24,11 +25,16 @@ class ProductStock:
     estimated: bool
 
 
-class Inventory(Body):
-    """`shift_end` is `None` for one that a person asked for."""
+class Inventory(Act):
+    """`shift_end` is `None` for one that a person asked for. `open_operations` are by their ids."""
 
     shift_end: Instant | None
     tanks: tuple[Gauging, ...]
+    open_operations: tuple[int, ...] = ()
+
+    def mark(self, sequence: int, tank: str) -> Mark | None:
+        states = (s for s in self.tanks if s.tank == tank and s.mass_t is not None and s.quality != "bad")
+        return next((Mark(sequence, state) for state in states), None)
 
     @property
     def products(self) -> list[ProductStock]:

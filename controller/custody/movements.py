@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from controller.custody.gauging import Body, Instant
+from controller.custody.bodies import Body, Instant
+from controller.custody.ledger import Ledger
 from controller.records.archive import Archive
 
 
@@ -23,6 +24,10 @@ class Movement(Body):
     change_t: float
     change_pct: float
     across_outage: bool
+
+    def metered_t(self, ledger: Ledger) -> float:
+        """What the meters account for."""
+        return ledger.archive.metered_t(self.tank, self.before.time, self.after.time, ledger.before)
 
 
 def read_movements(archive: Archive, **conditions: Any) -> list[Movement]:

@@ -1,18 +1,24 @@
-"""A receipt or an issue: SIMON-3M method, clauses 8.8 to 8.10, 12.3.2 and 12.4.2."""
+"""A receipt or an issue: SIMON-3M method, clauses 8.8 to 8.10, 12.3.2 and 12.4.2; ГОСТ Р 8.595, 5.7.4."""
 
+import math
+from collections.abc import Set
+from datetime import timedelta
 from typing import Literal, Self, get_args
 
-from calc import simon
+from calc import gost_8595, simon
 from calc.combined_limits import Share
+from calc.error_limits import limit_pct
+from calc.losses.natural import Shortage, split_shortage
 from calc.message import say
 from calc.rounding import round_half_up
 from controller.conflict import ConflictError
-from controller.custody.gauging import Body, Gauging
+from controller.custody.bodies import Act, Body
+from controller.custody.gauging import Gauging
 from controller.custody.wording import flags_text
-from controller.gauging.state import FLAG_QUALITY
+from controller.gauging.flags import Flag
 
 Kind = Literal["receipt", "issue"]
-OperationFlag = Literal[
+_ListedFlag = Literal[
     "wrong_direction",
     "over_limit",
     "below_range",
@@ -22,7 +28,16 @@ OperationFlag = Literal[
     "density_low",
     "check_due",
     "settings_changed",
+    "manual",
+    "after_the_fact",
+    "coarse_samples",
+    "clock_doubtful",
+    "left_open",
 ]
+OperationFlag = _ListedFlag | Flag
+
+LONGEST_OPERATION = timedelta(hours=24)
+_FAR_FROM_WAYBILL_PCT = 5.0
 
 
 class Waybill(Body):
@@ -38,23 +53,45 @@ class Comparison(Body):
     difference_pct: float
     explained: bool
 
+    @property
+    def is_far(self) -> bool:
+        """No delivery differs so from its waybill: a typing mistake is likelier."""
+        return not self.explained and abs(self.difference_pct) > _FAR_FROM_WAYBILL_PCT
 
-class Opening(Body):
+
+class Opening(Act):
+    """A transfer is an issue and a receipt, sealed in that order, each the other's `counterpart` tank."""
+
     kind: Kind
     before: Gauging
     waybill: Waybill
     flags: tuple[OperationFlag, ...]
+    counterpart: str | None = None
 
     @classmethod
-    def of(cls, kind: Kind, before: Gauging, waybill: Waybill) -> Self:
-        admit(before, may_be_low=kind == "receipt")
-        return cls(
-            kind=kind, before=before, waybill=waybill, flags=_ordered({*before.flags, *before.cautions})
-        )
+    def of(cls, kind: Kind, before: Gauging, waybill: Waybill, counterpart: str | None = None) -> Self:
+        admit(before)
+        flags = _ordered({*before.flags, *before.cautions})
+        return cls(kind=kind, before=before, waybill=waybill, flags=flags, counterpart=counterpart)
+
+    @property
+    def direction(self) -> int:
+        return 1 if self.kind == "receipt" else -1
+
+    @property
+    def after_the_fact(self) -> bool:
+        return self.before.recollection is not None
+
+    def is_overdue_at(self, state: Gauging) -> bool:
+        doubtful = self.before.clock_doubtful or state.clock_doubtful
+        return not (doubtful or self.after_the_fact) and state.time - self.before.time > LONGEST_OPERATION
 
 
 class Closing(Opening):
-    """The whole operation, so that it can be read without its opening, whose number is `operation`."""
+    """The whole operation, so that it can be read without its opening, whose number is `operation`.
+
+    `metered_t` is the signed sum of the metered flows in its span.
+    """
 
     operation: int
     after: Gauging
@@ -63,46 +100,128 @@ class Closing(Opening):
     mass_error_pct: float | None
     mass_error_t: float | None
     comparison: Comparison | None
+    metered_t: float = 0
 
     @classmethod
-    def after_opening(cls, operation: int, opening: Opening, after: Gauging, waybill: Waybill) -> Self:
-        """What `waybill` leaves out stays as it was at the opening."""
-        kind, before = opening.kind, opening.before
-        admit(after, may_be_low=kind == "issue")
-        waybill = opening.waybill.model_copy(update=waybill.model_dump(exclude_none=True))
-        transfer = simon.transfer(before.stock, after.stock)
+    def after_opening(
+        cls,
+        operation: int,
+        opening: Opening,
+        after: Gauging,
+        metered_t: float = 0,
+        *,
+        left_open: bool = False,
+    ) -> Self:
+        before = opening.before
+        transfer = simon.transfer(before.stock, admit(after))
         error_pct, (least_t, most_t) = transfer.mass_error_pct, simon.MASS_RANGE_T
         error_t = None if error_pct is None else round_half_up(Share(transfer.mass_t, error_pct).error, 3)
-        as_stated_t = transfer.change_t if kind == "receipt" else -transfer.change_t
+        by_simon = before.method == after.method == "simon"
+        allowed_pct = simon.MASS_ERROR_LIMIT_PCT if by_simon else gost_8595.static_limit_pct(transfer.mass_t)
         applies = {
-            "wrong_direction": as_stated_t < 0,
-            "over_limit": (error_pct or 0) > simon.MASS_ERROR_LIMIT_PCT,
-            "outside_method": not least_t <= transfer.mass_t <= most_t,
+            "over_limit": (error_pct or 0) > allowed_pct,
+            "outside_method": by_simon and not least_t <= transfer.mass_t <= most_t,
             "settings_changed": before.setup != after.setup,
+            "left_open": left_open,
         }
         flags = {*before.flags, *before.cautions, *after.flags, *after.cautions}
-        return cls(
+        closing = cls(
             operation=operation,
-            kind=kind,
+            act_number=opening.act_number,
+            kind=opening.kind,
+            counterpart=opening.counterpart,
             before=before,
             after=after,
-            waybill=waybill,
+            waybill=opening.waybill,
             flags=_ordered(flags | {flag for flag, found in applies.items() if found}),
             change_t=transfer.change_t,
             mass_t=transfer.mass_t,
             mass_error_pct=error_pct,
             mass_error_t=error_t,
-            comparison=_compare(as_stated_t, error_t or 0, waybill.mass_t) if waybill.mass_t else None,
+            comparison=None,
+            metered_t=metered_t,
+        )
+        return closing._judged()
+
+    def revised(self, waybill: Waybill, metered_t: float) -> Self:
+        return self.model_copy(update={"waybill": waybill, "metered_t": metered_t})._judged()
+
+    def completed_by(self, waybill: Waybill) -> Self:
+        """What `waybill` leaves out stays as it was."""
+        return self.revised(
+            self.waybill.model_copy(update=waybill.model_dump(exclude_none=True)), self.metered_t
+        )
+
+    @property
+    def net_t(self) -> float:
+        """What the operation itself moved: the gauged change less the metered flows."""
+        return round_half_up(self.change_t - self.metered_t, 3)
+
+    @property
+    def net_error_t(self) -> float:
+        """The meters are taken to be within the 0.25 % of ГОСТ Р 8.595, 5.1.1."""
+        if not self.metered_t:
+            return self.mass_error_t or 0
+        gauged_t = self.mass_error_t or limit_pct(self.before.own_error_t, self.after.own_error_t)
+        return round_half_up(math.hypot(gauged_t, meter_error_t(self.metered_t)), 3)
+
+    @property
+    def shortage(self) -> Shortage | None:
+        """Of a receipt that is short of its waybill, where the site has a norm of natural loss for it."""
+        norm, waybill_t, comparison = self.after.loss_norm, self.waybill.mass_t, self.comparison
+        if not (norm and waybill_t and comparison and comparison.difference_t < 0 and self.kind == "receipt"):
+            return None
+        return split_shortage(-comparison.difference_t, self.net_error_t, norm.in_transit_t(waybill_t))
+
+    def _judged(self) -> Self:
+        as_stated_t, waybill_t = self.direction * self.net_t, self.waybill.mass_t
+        flags: set[str] = {flag for flag in self.flags if flag != "wrong_direction"}
+        if as_stated_t < -(self.net_error_t if self.metered_t else 0):
+            flags.add("wrong_direction")
+        comparison = _compare(as_stated_t, self.net_error_t, waybill_t) if waybill_t else None
+        return self.model_copy(update={"flags": _ordered(flags), "comparison": comparison})
+
+
+class Correction(Act):
+    """An operation's waybill and metered flows from here on. With no `reason`, flows were reported late."""
+
+    operation: int
+    reason: str | None
+    waybill: Waybill
+    metered_t: float | None
+    comparison: Comparison | None
+
+    @classmethod
+    def of(cls, operation: int, revised: Opening, reason: str | None) -> Self:
+        closing = revised if isinstance(revised, Closing) else None
+        return cls(
+            operation=operation,
+            act_number=revised.act_number,
+            reason=reason,
+            waybill=revised.waybill,
+            metered_t=closing.metered_t if closing else None,
+            comparison=closing.comparison if closing else None,
         )
 
 
-def admit(gauging: Gauging, *, may_be_low: bool = False) -> simon.Stock:
-    """Refuse a state that is not measured. An empty tank cannot be, and yet has to be filled and emptied."""
-    excused = "below_range" if may_be_low else None
-    if against := [flag for flag in gauging.flags if FLAG_QUALITY[flag] != "good" and flag != excused]:
+class Pause(Body):
+    """The tank at rest under an open operation, so that a later loss is not netted against the operation."""
+
+    operation: int
+    state: Gauging
+    left_open: bool
+
+
+def meter_error_t(metered_t: float) -> float:
+    return abs(metered_t) * gost_8595.DYNAMIC_LIMIT_PCT / 100
+
+
+def admit(gauging: Gauging) -> simon.Stock:
+    """Refuse a state that has no mass, or that the gauge does not believe. An estimate is taken, flagged."""
+    if against := [flag for flag in gauging.flags if flag.quality == "bad"]:
         raise ConflictError(
             say(
-                "Tank {tank} cannot be measured for a record now: {reasons}",
+                "Tank {tank} cannot be measured for a record now: {reasons}. Measure it by hand",
                 tank=gauging.tank,
                 reasons=flags_text(against),
             )
@@ -119,5 +238,5 @@ def _compare(measured_t: float, error_t: float, waybill_t: float) -> Comparison:
     )
 
 
-def _ordered(found: set[str]) -> tuple[OperationFlag, ...]:
-    return tuple(flag for flag in get_args(OperationFlag) if flag in found)
+def _ordered(found: Set[str]) -> tuple[OperationFlag, ...]:
+    return tuple(flag for flag in dict.fromkeys([*get_args(_ListedFlag), *Flag]) if flag in found)

@@ -5,10 +5,12 @@ from functools import reduce
 
 from calc.message import Message, say
 from controller.custody.gauging import Gauging
+from controller.gauging.flags import Flag
 
 KIND_TEXTS: Mapping[str, Message] = {
     "receipt": say("Receipt"),
     "issue": say("Issue"),
+    "transfer": say("Transfer between tanks"),
     "tape": say("Level against a tape"),
     "base_height": say("Base height check"),
     "table": say("Validity of the table"),
@@ -23,22 +25,17 @@ STATUS_TEXTS: Mapping[str, Message] = {
 }
 
 FLAG_TEXTS: Mapping[str, Message] = {
-    "starting": say("the sensors have not been read yet"),
-    "pressure_lost": say("there is no pressure reading"),
-    "above_range": say("the level is above the measuring range"),
-    "below_range": say("the level is below the measuring range, so the mass is an estimate"),
-    "density_lost": say("there is no density reading"),
-    "density_low": say("the density is below the least for this product"),
-    "water_lost": say("there is no water reading"),
-    "water_deep": say("the water is too deep to measure"),
-    "water_below_table": say("the table does not reach down to the water"),
-    "outside_method": say("a value is outside the ranges of the method (clauses 5.2 and 9.1)"),
-    "check_due": say("a check of the tank has failed or is overdue"),
+    **{flag: flag.remark for flag in Flag},
     "not_settled": say("the level had not settled"),
     "dead_cavity": say("the level is inside the dead cavity, where the table is not valid for trade"),
     "over_limit": say("the error limit is over the ±0.65 % that the method allows"),
     "wrong_direction": say("the product moved against the stated direction"),
     "settings_changed": say("the tank's settings or table were changed during the operation"),
+    "manual": say("measured by hand with a tape and a sample, by ГОСТ Р 8.595"),
+    "after_the_fact": say("sealed after the fact, from stored samples, which are coarser than live readings"),
+    "coarse_samples": say("only means of 15 minutes are kept of that time, so the states are less certain"),
+    "clock_doubtful": say("the clock was in doubt, so the times may be wrong"),
+    "left_open": say("the operation was left open, so its change may hold more than the operation"),
 }
 
 
@@ -61,7 +58,7 @@ def verdict_text(explained: bool) -> Message:
 
 
 def _unsettled(gaugings: Sequence[Gauging]) -> Message:
-    worst = min(gaugings, key=lambda gauging: gauging.still_s - gauging.settling_time_s)
+    worst = min(gaugings, key=lambda g: ("not_settled" not in g.cautions, g.still_s - g.settling_time_s))
     return say(
         "the level had not settled: still for {still:.1f} min of the {needed:.1f} min required",
         still=worst.still_s // 6 / 10,

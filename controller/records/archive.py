@@ -85,7 +85,7 @@ class Archive:
         if since or until:
             conditions += _within(records.c.time + "", since, until)
         if since:
-            first, last = self._numbers_within(since, until)
+            first, last = self.numbers_within(since, until)
             after, before = max(after, first - 1), min(before, last + 1)
         if after > 0:
             conditions.append(records.c.sequence > min(after, _LARGEST_SEQUENCE))
@@ -96,7 +96,7 @@ class Archive:
             rows = connection.execute(select(records).where(*conditions).order_by(order).limit(limit))
             return [chain.record_of(row) for row in rows.mappings().all()]
 
-    def _numbers_within(self, since: datetime, until: datetime | None) -> tuple[int, int]:
+    def numbers_within(self, since: datetime, until: datetime | None) -> tuple[int, int]:
         """The first and the last, so that a query of one kind need not walk through years of that kind."""
         number = records.c.sequence + 0
         query = select(func.min(number), func.max(number)).where(*_within(records.c.time, since, until))
@@ -144,10 +144,10 @@ class Archive:
 
     # The metered flows.
 
-    def flows(self, tank: str, since: datetime, until: datetime) -> list[Flow]:
+    def flows(self, tank: str, since: datetime, until: datetime, limit: int | None = None) -> list[Flow]:
         """In the order of their times, with `since` < time ≤ `until`."""
         with self._database.reading() as connection:
-            return flows.between(connection, tank, since, until)
+            return flows.between(connection, tank, since, until, limit)
 
     def latest_flows(self, tank: str, limit: int) -> list[Flow]:
         with self._database.reading() as connection:

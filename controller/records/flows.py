@@ -6,7 +6,7 @@ Each batch is sealed in a `metered` record. The table is only an index of those,
 from collections.abc import Collection, Iterable
 from datetime import datetime
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Connection, func, insert, select
 
@@ -15,12 +15,13 @@ from controller.records.samples import from_ms, to_ms
 from controller.records.schema import flows
 
 METERED = "metered"
+Source = Literal["api", "totalizer"]
 
 _REFERENCES_AT_ONCE = 500
 
 
 class Flow(NamedTuple):
-    """An issue is negative. `source` is "api" or "totalizer".
+    """An issue is negative.
 
     `follows` is the record of the tank's last sealed state before the flow, or 0, so that no clock can move
     it later. `operation` is the one that it fell in, as known when it was booked.
@@ -30,7 +31,7 @@ class Flow(NamedTuple):
     time: datetime
     volume_l: float | None
     mass_t: float
-    source: str
+    source: Source
     follows: int
     operation: int | None
 
@@ -64,9 +65,11 @@ def index(connection: Connection, record: Record) -> None:
     connection.execute(insert(flows).prefix_with("OR IGNORE"), rows)
 
 
-def between(connection: Connection, tank: str, since: datetime, until: datetime) -> list[Flow]:
+def between(
+    connection: Connection, tank: str, since: datetime, until: datetime, limit: int | None
+) -> list[Flow]:
     span = (flows.c.time_ms > to_ms(since), flows.c.time_ms <= to_ms(until))
-    return _read(connection, tank, *span, order=flows.c.time_ms)
+    return _read(connection, tank, *span, order=flows.c.time_ms, limit=limit)
 
 
 def by_reference(connection: Connection, tank: str, references: Collection[str]) -> dict[str, Flow]:

@@ -80,7 +80,9 @@ class Timeline:
         kept = [~(records.c.sequence + 0).between(first, last - 1) for first, last in self._ahead]
 
         def first(*conditions: Any) -> int | None:
-            return connection.scalar(select(func.min(records.c.sequence + 0)).where(*conditions, *kept))
+            query = select(func.min(records.c.sequence + 0)).where(*conditions, *kept)
+            number: int | None = connection.scalar(query)
+            return number
 
         time, soon = records.c.time, chain.time_text(now + FAR)
         ahead = first(time >= soon)

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+from calc.gost_8786 import BASE_HEIGHT_TOLERANCE_PCT
 from calc.message import say
-from controller.custody.checks import BASE_HEIGHT_LIMIT_PCT, BaseHeightCheck, TableCheck, TapeCheck
-from controller.custody.forms.letterhead import Letterhead, remarks_section
-from controller.custody.ledger import Check, Entry
+from controller.custody.checks import BaseHeightCheck, TableCheck, TapeCheck
+from controller.custody.entries import Entry
+from controller.custody.forms.letterhead import Letterhead, remarks_section, signer_of
+from controller.custody.ledger import Check
 from controller.custody.wording import remarks
 from controller.documents.model import Document, Fields, Notes, Number, Paragraph, Signatures, Table
 
@@ -47,13 +49,13 @@ def _tape_act(letterhead: Letterhead, entry: Entry[Check], check: TapeCheck) -> 
         else say("the level is outside the tolerance; find the cause and check again")
     )
     return letterhead.document(
-        say("Act of a level check against a tape No. {number}", number=entry.id),
+        say("Act of a level check against a tape No. {number}", number=entry.act_number),
         [
             Fields(subject),
             Table(headings, [row]),
             Fields([(say("Conclusion"), verdict)], prominent=True),
             *remarks_section(remarks(gauging.cautions, [gauging])),
-            Signatures([(say("Measured by"), entry.record.who), (say("Checked by"), None)]),
+            Signatures([(say("Measured by"), signer_of(entry)), (say("Checked by"), None)]),
         ],
         subtitle=say("SIMON-3M method, clause 14"),
         record=entry.record,
@@ -89,7 +91,7 @@ def _base_height_act(letterhead: Letterhead, entry: Entry[Check], check: BaseHei
         (say("First measurement, mm"), Number(first_mm, 1)),
         (say("Second measurement, mm"), Number(second_mm, 1)),
         (say("Change δб = ((Hб)к − (Hб)п)/(Hб)п·100, %"), Number(check.change_pct, 3, "+")),
-        (say("Change allowed, %"), Number(BASE_HEIGHT_LIMIT_PCT, 1, "±")),
+        (say("Change allowed, %"), Number(BASE_HEIGHT_TOLERANCE_PCT, 1, "±")),
     )
     verdict = (
         say("an extraordinary verification of the tank is not required")
@@ -105,7 +107,7 @@ def _base_height_act(letterhead: Letterhead, entry: Entry[Check], check: BaseHei
         )
     members = [(say("Member of the commission"), name) for name in commission.members or (None, None)]
     document = letterhead.document(
-        say("Act of measurement of the tank's base height No. {number}", number=entry.id),
+        say("Act of measurement of the tank's base height No. {number}", number=entry.act_number),
         [
             Fields([(say("Date of the act"), letterhead.local(entry.record.time).date())]),
             Paragraph(preamble),
@@ -132,5 +134,5 @@ def _table_note(letterhead: Letterhead, entry: Entry[Check], check: TableCheck) 
         (say("The table is valid through"), check.expires),
         (say("Conclusion"), say("the table was in date") if check.passed else say("the table had expired")),
     )
-    title = say("Note of the calibration table's validity No. {number}", number=entry.id)
-    return letterhead.document(title, [Fields(rows)], subtitle=None, record=entry.record)
+    title = say("Note of the calibration table's validity No. {number}", number=entry.act_number)
+    return letterhead.document(title, [Fields(rows)], record=entry.record)

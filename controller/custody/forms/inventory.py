@@ -1,13 +1,14 @@
 """The act of an inventory."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from calc.message import Message, say
-from controller.custody.forms.letterhead import Letterhead, remarks_section
+from controller.custody.entries import Entry, Operation
+from controller.custody.forms.letterhead import Letterhead, remarks_section, signer_of
 from controller.custody.gauging import Gauging
 from controller.custody.inventories import Inventory, ProductStock
-from controller.custody.ledger import Entry
-from controller.custody.wording import joined, remarks
+from controller.custody.wording import KIND_TEXTS, joined, remarks
 from controller.documents.model import Cell, Document, Fields, Number, Signatures, Table, Text
 
 ESTIMATE_NOTE = say("≈ marks figures that are estimated and not measured")
@@ -27,7 +28,9 @@ _HEADINGS = (
 )
 
 
-def inventory_act(letterhead: Letterhead, entry: Entry[Inventory]) -> Document:
+def inventory_act(
+    letterhead: Letterhead, entry: Entry[Inventory], still_open: Sequence[Operation]
+) -> Document:
     inventory, record = entry.body, entry.record
     occasion: list[tuple[Text, Cell]] = [(say("Time of measurement"), letterhead.local(record.time))]
     if inventory.shift_end:
@@ -35,15 +38,20 @@ def inventory_act(letterhead: Letterhead, entry: Entry[Inventory]) -> Document:
     else:
         occasion.append((say("Recorded by"), record.who))
     notes = [_remark(tank) for tank in inventory.tanks if tank.flags or tank.cautions]
+    notes += (open_remark(letterhead, operation) for operation in still_open)
     if any(tank.quality == "estimated" for tank in inventory.tanks):
         notes.append(ESTIMATE_NOTE)
     document = letterhead.document(
-        say("Act of inventory of products No. {number}", number=entry.id),
+        say("Act of inventory of products No. {number}", number=entry.act_number),
         [
             Fields(occasion),
-            Table(_HEADINGS, list(map(_row, inventory.tanks)), list(map(_total, inventory.products))),
+            Table(
+                _HEADINGS,
+                list(map(_row, inventory.tanks)),
+                [_total(*pair) for pair in enumerate(inventory.products)],
+            ),
             *remarks_section(notes),
-            Signatures([(say("Measured by"), record.who), (say("Checked by"), None)]),
+            Signatures([(say("Measured by"), signer_of(entry)), (say("Checked by"), None)]),
         ],
         record=record,
         void=entry.void,
@@ -52,8 +60,23 @@ def inventory_act(letterhead: Letterhead, entry: Entry[Inventory]) -> Document:
     return replace(document, landscape=True)
 
 
+def open_remark(letterhead: Letterhead, operation: Operation) -> Message:
+    return say(
+        "tank {tank}: {kind} No. {number} is still open, since {time}",
+        tank=operation.tank,
+        kind=KIND_TEXTS["transfer" if operation.transfer else operation.latest.kind],
+        number=operation.act_number,
+        time=f"{letterhead.local(operation.opened_at):%d.%m.%Y %H:%M}",
+    )
+
+
 def marked(name: Text, estimated: bool) -> Text:
     return say("{name} ≈", name=name) if estimated else name
+
+
+def total_label(place: int, estimated: bool) -> Text:
+    """The totals of the products stand under one label."""
+    return marked("" if place else say("In all"), estimated)
 
 
 def _row(tank: Gauging) -> list[Cell]:
@@ -73,9 +96,9 @@ def _row(tank: Gauging) -> list[Cell]:
     ]
 
 
-def _total(total: ProductStock) -> list[Cell]:
+def _total(place: int, total: ProductStock) -> list[Cell]:
     return [
-        marked(say("In all"), total.estimated),
+        total_label(place, total.estimated),
         total.product,
         *[""] * 4,
         Number(total.volume_m3, 3),

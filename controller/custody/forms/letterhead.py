@@ -3,15 +3,24 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 
 from calc.message import Message, say
 from config.site import Site
+from controller.custody.bodies import Act
+from controller.custody.entries import Entry
 from controller.custody.gauging import Gauging
 from controller.custody.software import running_software
+from controller.custody.wording import joined
 from controller.documents.model import Block, Document, Fields, Heading, Notes, Text
+from controller.records.archive import Archive
 from controller.records.chain import Head, Record
+from controller.records.revisions import revision_of
 
-METHOD = say("Indirect static measurement with the SIMON-3M system")
+_METHODS = {
+    "simon": say("Indirect static measurement with the SIMON-3M system"),
+    "static": say("Indirect static measurement by ГОСТ Р 8.595"),
+}
 
 
 @dataclass(frozen=True)
@@ -20,6 +29,21 @@ class Letterhead:
 
     site: Site
     head: Head
+    archive: Archive
+
+    def site_of(self, state: Gauging) -> Site:
+        """The settings that a state was sealed with."""
+        if state.revision not in self._sites:
+            self._sites[state.revision] = self.archive.site_at(state.revision)
+        return self._sites[state.revision]
+
+    def tank_name(self, state: Gauging) -> str:
+        name = self.site_of(state).tanks[state.tank].settings.name
+        return f"{state.tank} ({name})" if name else state.tank
+
+    @cached_property
+    def _sites(self) -> dict[str, Site]:
+        return {revision_of(self.site).id: self.site}
 
     def local(self, time: datetime) -> datetime:
         return time.astimezone(self.site.time_zone)
@@ -29,16 +53,19 @@ class Letterhead:
         title: Message,
         blocks: Sequence[Block],
         *,
-        subtitle: Text | None = METHOD,
+        subtitle: Text | None = None,
         record: Record | None = None,
         void: Record | None = None,
         gaugings: Iterable[Gauging] = (),
         mark: Message | None = None,
     ) -> Document:
+        """With no `subtitle`, it names the methods of the `gaugings`."""
+        gaugings = list(gaugings)
+        methods = [text for method, text in _METHODS.items() if any(g.method == method for g in gaugings)]
         return Document(
             title,
-            [*self._voiding(void), *blocks, self._seals(record, list(gaugings))],
-            subtitle=subtitle,
+            [*self._voiding(void), *blocks, self._seals(record, gaugings)],
+            subtitle=subtitle or (joined(methods) if methods else None),
             organisation=self.site.settings.site.name,
             mark=say("VOID") if void else mark,
         )
@@ -67,6 +94,12 @@ class Letterhead:
             say("Chain head, record {number}: {seal}", number=self.head.sequence, seal=self.head.hash)
         )
         return Notes(lines)
+
+
+def signer_of(entry: Entry[Act]) -> str | None:
+    """The position and the full name as they were when it was sealed, or else the login."""
+    signer = entry.body.signer
+    return ", ".join(filter(None, (signer.position, signer.full_name))) if signer else entry.record.who
 
 
 def remarks_section(remarks: Sequence[Message]) -> list[Block]:

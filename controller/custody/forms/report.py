@@ -1,19 +1,21 @@
-"""The report of a shift, or of any period: the balance, and the operations and movements behind it."""
+"""The report of a shift, or of any period: the balance, and all that the next shift has to know."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from datetime import timedelta
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, replace
 from itertools import islice
 from typing import Any
 
 from calc.message import Message, say
 from controller.custody.balance import Account, Balance
-from controller.custody.forms.inventory import ESTIMATE_NOTE, marked
+from controller.custody.forms.inventory import ESTIMATE_NOTE, marked, open_remark, total_label
+from controller.custody.forms.journals import MAX_LISTED, listing, movements_table, operations_table
 from controller.custody.forms.letterhead import Letterhead
-from controller.custody.ledger import Entry, Ledger
-from controller.custody.movements import Movement, read_movements
-from controller.custody.operations import Closing
-from controller.custody.wording import KIND_TEXTS, flags_text, verdict_text
+from controller.custody.gauging import Gauging
+from controller.custody.ledger import VOIDED, Ledger
+from controller.custody.movements import read_movements
+from controller.custody.operations import Closing, Correction, Opening
+from controller.custody.periods import Period
+from controller.custody.wording import verdict_text
 from controller.documents.model import (
     Block,
     Cell,
@@ -26,7 +28,7 @@ from controller.documents.model import (
     Table,
 )
 
-MAX_LISTED = 2000
+RESTATED_NOTE = say("“Earlier periods” offsets what was booked now for a period that is closed.")
 
 _BALANCE_HEADINGS = (
     say("Tank"),
@@ -35,6 +37,7 @@ _BALANCE_HEADINGS = (
     say("Opening stock, t"),
     say("Receipts, t"),
     say("Issues, t"),
+    say("Earlier periods, t"),
     say("Book stock, t"),
     say("Closing measured at"),
     say("Closing stock, t"),
@@ -42,46 +45,52 @@ _BALANCE_HEADINGS = (
     say("Error limit, t"),
     say("The difference is"),
 )
-_OPERATION_HEADINGS = (
-    say("Act"),
-    say("Tank"),
-    say("Operation"),
-    say("Started at"),
-    say("Ended at"),
-    say("Change of mass, t"),
-    say("Error limit δM, %"),
-    say("Waybill number"),
-    say("Counterparty"),
-    say("Mass on the waybill, t"),
-    say("Measured less the waybill, t"),
-    say("Remarks"),
+_RESTATED_COLUMN = 6
+TURNOVER_HEADINGS = (
+    say("Received by acts, t"),
+    say("Transferred in, t"),
+    say("Metered in, t"),
+    say("Issued by acts, t"),
+    say("Transferred out, t"),
+    say("Metered out, t"),
 )
-_MOVEMENT_HEADINGS = (
-    say("Tank"),
-    say("Started at"),
-    say("Ended at"),
-    say("Level before, mm"),
-    say("Level after, mm"),
-    say("Change of mass, t"),
-    say("Remarks"),
+SHORTAGE_HEADINGS = (
+    say("Of the shortage, within the error limit, t"),
+    say("Natural loss, t"),
+    say("Shortage that is left, t"),
 )
+_STOCK_HEADINGS = (
+    say("Tank"),
+    say("Product"),
+    say("Liquid level H, mm"),
+    say("Bottom water level Hв, mm"),
+    say("Product temperature T, °C"),
+    say("Product density ρ, kg/m³"),
+    say("Product volume V, m³"),
+    say("Product mass m, t"),
+    say("Pump"),
+)
+_AMENDMENT_HEADINGS = (say("Act"), say("Tank"), say("Recorded at"), say("Recorded by"), say("Reason"))
 
 
-def period_report(letterhead: Letterhead, ledger: Ledger, balance: Balance, title: Message) -> Document:
-    # As in the balance, a record made at the very end of a period belongs to it and not to the next.
-    since, until = (time + timedelta.resolution for time in (balance.start, balance.end))
-    period: dict[str, Any] = {"since": since, "until": until, "newest_first": False}
-    operations = [
-        _operation(letterhead, entry) for entry in islice(ledger.entries(Closing, **period), MAX_LISTED + 1)
-    ]
-    movements = [
-        _movement(letterhead, m) for m in read_movements(ledger.archive, limit=MAX_LISTED + 1, **period)
-    ]
-    by_tank = [_account(letterhead, account) for account in balance.tanks]
-    by_product = [_account(letterhead, account) for account in balance.products]
-    notes = [say("An operation that was open at either end of the period counts for its part inside it.")]
-    if any(account.estimated for account in balance.tanks):
-        notes.append(ESTIMATE_NOTE)
+def period_report(
+    letterhead: Letterhead,
+    period: Period,
+    balance: Balance,
+    title: Message,
+    stock: Sequence[Gauging],
+    alarms: Sequence[Block],
+) -> Document:
+    """All of it is as the books stood at the period's end. `stock` is the tanks then, if that is known."""
+    ledger = period.at_end
+    sealed: dict[str, Any] = {**period.records, "newest_first": False}
+    closings = islice(ledger.entries(Closing, **sealed), MAX_LISTED + 1)
+    operations = operations_table(letterhead, ledger, (ledger.operation(c.body.operation) for c in closings))
+    movements = movements_table(
+        letterhead, ledger, read_movements(ledger.archive, limit=MAX_LISTED + 1, **sealed)
+    )
+    still_open = [ledger.operation(number) for account in balance.tanks for number in account.open_operations]
+    amendments = _amendments(letterhead, period)
     span = (
         (say("Period from"), letterhead.local(balance.start)),
         (say("Period to"), letterhead.local(balance.end)),
@@ -90,71 +99,108 @@ def period_report(letterhead: Letterhead, ledger: Ledger, balance: Balance, titl
         title,
         [
             Fields(span),
-            Table(_BALANCE_HEADINGS, by_tank, by_product),
-            Notes(notes),
-            *_listing(say("Operations closed in the period"), _OPERATION_HEADINGS, operations),
-            *_listing(say("Unrecorded movements"), _MOVEMENT_HEADINGS, movements),
+            *_balance(letterhead, balance),
+            Heading(say("Still open")),
+            Notes(
+                [open_remark(letterhead, operation) for operation in still_open] or [say("There were none.")]
+            ),
+            *(
+                listing(say("Stock at the end"), Table(_STOCK_HEADINGS, list(map(_stock, stock))))
+                if stock
+                else ()
+            ),
+            *listing(say("Operations closed in the period"), operations),
+            *(listing(say("Acts corrected or voided"), amendments) if amendments.rows else ()),
+            *listing(say("Unrecorded movements"), movements),
+            *alarms,
             Signatures([(say("Handed over by"), None), (say("Accepted by"), None)]),
         ],
     )
     return replace(document, landscape=True)
 
 
-def _listing(title: Message, headings: Sequence[Message], rows: list[list[Cell]]) -> list[Block]:
-    if not rows:
-        return [Heading(title), Notes([say("There were none.")])]
-    blocks: list[Block] = [Heading(title), Table(headings, rows[:MAX_LISTED])]
-    if len(rows) > MAX_LISTED:
-        blocks.append(
-            Notes([say("Only the first {count} are listed; take a shorter period.", count=MAX_LISTED)])
+def has_turnover(balance: Balance) -> bool:
+    """Whether anything but plain operations is in the receipts and issues."""
+    return any(
+        (a.receipts_t or 0, a.issues_t or 0) != (a.turnover.received_t, a.turnover.issued_t)
+        for a in balance.tanks
+    )
+
+
+def _balance(letterhead: Letterhead, balance: Balance) -> Iterable[Block]:
+    restated = any(account.restated_t for account in balance.tanks)
+
+    def shown(cells: Sequence[Any]) -> list[Any]:
+        return [cell for place, cell in enumerate(cells) if restated or place != _RESTATED_COLUMN]
+
+    by_tank = [shown([marked(a.tank or "", a.estimated), *_figures(letterhead, a)]) for a in balance.tanks]
+    by_product = [
+        shown([total_label(place, a.estimated), *_figures(letterhead, a)])
+        for place, a in enumerate(balance.products)
+    ]
+    yield Table(shown(_BALANCE_HEADINGS), by_tank, by_product)
+    notes = [say("An operation that was open at either end of the period counts for its part inside it.")]
+    notes += [RESTATED_NOTE] * restated + [ESTIMATE_NOTE] * any(
+        account.estimated for account in balance.tanks
+    )
+    yield Notes(notes)
+    if has_turnover(balance):
+        rows = [[a.tank, *(Number(t, 3) for t in astuple(a.turnover))] for a in balance.tanks]
+        yield from listing(
+            say("What the receipts and issues consist of"), Table([say("Tank"), *TURNOVER_HEADINGS], rows)
         )
-    return blocks
+    if rows := [[a.tank, *(Number(t, 3) for t in astuple(a.shortage))] for a in balance.tanks if a.shortage]:
+        yield from listing(say("Shortages and natural loss"), Table([say("Tank"), *SHORTAGE_HEADINGS], rows))
 
 
-def _account(letterhead: Letterhead, account: Account) -> list[Cell]:
+def _figures(letterhead: Letterhead, account: Account) -> list[Cell]:
+    verdict = say("not known: too few measurements")
+    if account.explained is not None:
+        verdict = verdict_text(account.explained)
+        if account.unmeasured:
+            verdict = say(
+                "{verdict}, without tanks {tanks}", verdict=verdict, tanks=", ".join(account.unmeasured)
+            )
     return [
-        marked(account.tank or say("In all"), account.estimated),
         account.product,
-        account.opening_time and letterhead.local(account.opening_time),
-        *(Number(t, 3) for t in (account.opening_t, account.receipts_t, account.issues_t, account.book_t)),
-        account.closing_time and letterhead.local(account.closing_time),
+        letterhead.local(account.opening_time) if account.opening_time else "",
+        *(Number(t, 3) for t in (account.opening_t, account.receipts_t, account.issues_t)),
+        Number(account.restated_t, 3, "+"),
+        Number(account.book_t, 3),
+        letterhead.local(account.closing_time) if account.closing_time else "",
         Number(account.closing_t, 3),
         Number(account.difference_t, 3, "+"),
         Number(account.difference_limit_t, 3, "±"),
-        say("not known: too few measurements")
-        if account.explained is None
-        else verdict_text(account.explained),
+        verdict,
     ]
 
 
-def _operation(letterhead: Letterhead, entry: Entry[Closing]) -> list[Cell]:
-    closing, waybill = entry.body, entry.body.waybill
-    remark = flags_text(closing.flags) if closing.flags else ""
-    if entry.void:
-        remark = say("voided and not counted: {reason}", reason=entry.void.body["reason"])
+def _stock(state: Gauging) -> list[Cell]:
     return [
-        closing.operation,
-        closing.after.tank,
-        KIND_TEXTS[closing.kind],
-        letterhead.local(closing.before.time),
-        letterhead.local(closing.after.time),
-        Number(None if entry.void else closing.change_t, 3, "+"),
-        Number(None if entry.void else closing.mass_error_pct, 2, "±"),
-        waybill.number,
-        waybill.counterparty,
-        Number(waybill.mass_t, 3),
-        Number(closing.comparison.difference_t if closing.comparison and not entry.void else None, 3, "+"),
-        remark,
+        marked(state.tank, state.quality == "estimated"),
+        state.product,
+        *(Number(value, 1) for value in (state.level_mm, state.water_level_mm, state.temperature_c)),
+        Number(state.density_kg_m3, 2),
+        Number(state.volume_m3, 3),
+        Number(state.mass_t, 3),
+        say("may run") if state.pump_permit else say("is stopped"),
     ]
 
 
-def _movement(letterhead: Letterhead, movement: Movement) -> list[Cell]:
-    return [
-        movement.tank,
-        letterhead.local(movement.before.time),
-        letterhead.local(movement.after.time),
-        Number(movement.before.level_mm, 0),
-        Number(movement.after.level_mm, 0),
-        Number(movement.change_t, 3, "+"),
-        say("across an outage") if movement.across_outage else "",
+def _amendments(letterhead: Letterhead, period: Period) -> Table:
+    ledger: Ledger = period.at_end
+    found = [
+        (entry.record, entry.act_number, say("corrected: {reason}", reason=entry.body.reason))
+        for entry in islice(ledger.entries(Correction, **period.records), MAX_LISTED)
+        if entry.body.reason
     ]
+    for void in ledger.archive.records(kinds=[VOIDED], limit=MAX_LISTED, **period.records):
+        number = void.body["record"]
+        for entry in ledger.entries(Opening, after=number - 1, before=number + 1):
+            found.append(
+                (void, entry.act_number, say("voided and not counted: {reason}", reason=void.body["reason"]))
+            )
+    found.sort(key=lambda parts: parts[0].sequence)
+    return Table(
+        _AMENDMENT_HEADINGS, [[act, r.tank, letterhead.local(r.time), r.who, why] for r, act, why in found]
+    )

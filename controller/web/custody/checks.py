@@ -8,7 +8,8 @@ from fastapi import APIRouter
 from pydantic import Field
 
 from controller.custody.checks import BaseHeightCheck, CheckKind, Commission, Reminder, TableCheck, TapeCheck
-from controller.custody.ledger import CHECKS, Check, Entry
+from controller.custody.entries import Entry
+from controller.custody.ledger import CHECKS, Check
 from controller.custody.software import Software
 from controller.web.custody.models import (
     Listing,
@@ -50,6 +51,7 @@ class CheckRecord(Answer):
     """The figures of the other kinds of check are `null`."""
 
     id: int = Field(examples=[15])
+    act_number: int = Field(examples=[2])
     tank: str | None = Field(examples=["1"])
     kind: CheckKind
     time: Time
@@ -72,7 +74,8 @@ class CheckRecord(Answer):
     def of(cls, entry: Entry[Check]) -> Self:
         check, record = entry.body, entry.record
         return cls(
-            **{name: value for name, value in check if name != "gauging"},
+            **{name: value for name, value in check if name not in ("gauging", "signer", "act_number")},
+            act_number=entry.act_number,
             id=entry.id,
             tank=record.tank,
             kind=check.kind,

@@ -9,15 +9,17 @@ from fastapi import Depends, Path, Query
 from pydantic import BeforeValidator, Field, StringConstraints
 
 from calc.message import RefusedError, say
-from controller.custody.gauging import Caution, Gauging
+from controller.custody.dips import Dip
+from controller.custody.gauging import Caution, Gauging, Method
 from controller.custody.ledger import NoSuchRecordError
+from controller.custody.recollection import Recollection
 from controller.custody.software import Software
-from controller.gauging.state import Inputs
+from controller.gauging.inputs import Inputs
 from controller.records.chain import Record
 from controller.web.shell.dependencies import RunningService
 from controller.web.shell.models import Answer, Body, TankFigures, Time
 from controller.web.shell.refusal import HttpError
-from controller.web.trend.routes import QueryTime
+from controller.web.trend.routes import QueryTime, read_time
 
 MAX_PAGE = 100
 NEWEST = 2**53
@@ -25,6 +27,11 @@ NEWEST = 2**53
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 OptionalWords = Annotated[
     Words | None, BeforeValidator(lambda text: None if isinstance(text, str) and not text.strip() else text)
+]
+BodyTime = Annotated[
+    datetime,
+    BeforeValidator(read_time),
+    Field(description="With no offset, it is the site's time.", examples=["2030-01-15T09:30:00+03:00"]),
 ]
 
 
@@ -52,10 +59,14 @@ class SealedState(TankFigures):
     readings: Inputs = Field(description="The raw readings, and the registers that they came from.")
     revision: str = Field(description="Of the site file, the tables and the profiles.")
     software: Software
+    method: Method
+    dip: Dip | None = Field(description="What was measured by hand, in place of the readings.")
+    recollection: Recollection | None = Field(description="The stored samples, in place of the readings.")
 
     @classmethod
     def of_gauging(cls, gauging: Gauging) -> Self:
-        kept = ("product", "cautions", "still_s", "settling_time_s", "revision", "software")
+        kept: tuple[str, ...] = ("product", "cautions", "still_s", "settling_time_s", "revision", "software")
+        kept += ("method", "dip", "recollection")
         more = {name: getattr(gauging, name) for name in kept} | {"readings": gauging.inputs}
         return cls.of(gauging.tank, gauging.time, gauging.state, gauging.horn, gauging.pump_permit, **more)
 
@@ -73,7 +84,7 @@ RecordId = Annotated[int, Depends(_record_id)]
 
 
 @dataclass(frozen=True)
-class _Period:
+class Span:
     start: datetime | None
     end: datetime | None
 
@@ -84,15 +95,15 @@ async def _period(
         QueryTime, Query(alias="from", description="With no offset, it is the site's time.")
     ] = None,
     end: Annotated[QueryTime, Query(alias="to")] = None,
-) -> _Period:
+) -> Span:
     zone = service.site.time_zone
     start, end = (t and (t if t.tzinfo else t.replace(tzinfo=zone)).astimezone(zone) for t in (start, end))
     if start and end and start > end:
         raise RefusedError(say("“from” is later than “to”; swap them"))
-    return _Period(start, end)
+    return Span(start, end)
 
 
-Period = Annotated[_Period, Depends(_period)]
+Period = Annotated[Span, Depends(_period)]
 
 
 @dataclass(frozen=True)
@@ -114,4 +125,7 @@ async def _listing(
 
 
 Listing = Annotated[_Listing, Depends(_listing)]
+Search = Annotated[
+    str, Query(description="Words in the act's or the waybill's number, or the counterparty.", max_length=200)
+]
 TankFilter = Annotated[str | None, Query(description="Only this tank's.", max_length=32)]

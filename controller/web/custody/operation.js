@@ -2,40 +2,61 @@
 
 import { send, tankPath } from "../shell/api.js";
 import { el, redraw } from "../shell/dom.js";
-import { _, number, parseNumber } from "../shell/i18n.js";
+import { number, parseNumber } from "../shell/i18n.js";
 import { onLive } from "../shell/live.js";
+import { Drawing } from "../tanks/drawing.js";
+import { isDipped } from "./dips.js";
+import { keepTyped } from "./waybill.js";
 
 const REFRESH_MS = 1000;
+// These describe many a normal delivery. They go on the act, and are no cause to stop and look.
+const USUAL_FLAGS = ["not_settled", "over_limit", "outside_method", "below_range", "dead_cavity", "density_stale", "manual"];
 
-export const shownOperation = document.getElementById("operation").dataset;
+const screen = document.getElementById("operation");
+export const shownOperation = screen.dataset;
+export const drawing = new Drawing(JSON.parse(shownOperation.outline));
+const forgetTyped = keepTyped(
+  `waybill:${shownOperation.tank}:${shownOperation.operation ?? shownOperation.kind}`,
+  screen.querySelectorAll(".waybill input, #amount, #unit"),
+);
 
 /** Each note is its text and, if it is abnormal, "warning" or "danger". */
+export const noteElements = (notes) => notes.map(([text, look = ""]) => el("p", { class: `note ${look}` }, text));
+
 export function showNotes(id, notes) {
-  redraw(document.getElementById(id), notes, () => notes.map(([text, look = ""]) => el("p", { class: `note ${look}` }, text)));
+  redraw(document.getElementById(id), notes, () => noteElements(notes));
+}
+
+export function showFacts(id, facts) {
+  redraw(document.getElementById(id), facts, () => facts.map(([name, value]) => [el("dt", {}, name), el("dd", {}, value)]));
+}
+
+export function remarksOn({ flags, remarks }) {
+  return remarks.map((remark, place) => [remark, USUAL_FLAGS.includes(flags[place]) ? "" : "warning", flags[place]]);
 }
 
 /** The answer, or else `{ refusal }`: a screen that only watches never asks for a login. */
-export function look(rest) {
-  return send("GET", tankPath(shownOperation.tank, rest)).catch((error) => ({ refusal: error.message }));
+export function look(rest, tank = shownOperation.tank) {
+  return send("GET", tankPath(tank, rest)).catch((error) => ({ refusal: error.message }));
 }
 
 /** The waybill's mass as it is typed now, if it is one. */
 export function waybillMass() {
-  const mass = parseNumber(document.querySelector("[name=waybill_mass_t]").value);
+  const mass = parseNumber(screen.querySelector("[name=waybill_mass_t]")?.value ?? "");
   return mass >= 0.001 && mass <= 1e6 ? mass : null;
 }
 
-/** Calls `show` with each outcome, or with nothing while there is none. */
+/** Calls `show` with each preview, which has no `outcome` while nothing could be sealed. */
 export async function watch(show) {
   for (;;) {
     if (!document.hidden) {
-      const query = new URLSearchParams({ kind: shownOperation.kind, ...(waybillMass() && { waybill_mass_t: waybillMass() }) });
-      const { operation, refusal, outcome } = await look(`/operation-preview?${query}`);
+      const kind = shownOperation.kind === "receipt" ? "receipt" : "issue";
+      const preview = await look(`/operation-preview?${new URLSearchParams({ kind, ...(waybillMass() && { waybill_mass_t: waybillMass() }) })}`);
       // Somebody else opened or closed one. A press of this screen's own button leads on by itself.
-      const stale = operation !== undefined && String(operation ?? "") !== (shownOperation.operation ?? "");
+      const stale = preview.operation !== undefined && String(preview.operation ?? "") !== (shownOperation.operation ?? "");
       if (stale && !shownOperation.leaving) return location.reload();
-      showNotes("remarks", refusal ? [[refusal, "danger"]] : outcome.remarks.map((remark) => [remark, "warning"]));
-      await show(outcome);
+      showNotes("refusal", preview.refusal && !isDipped() ? [[preview.refusal, "danger"]] : []);
+      await show(preview);
     }
     await new Promise((resolve) => setTimeout(resolve, REFRESH_MS));
   }
@@ -45,20 +66,24 @@ export async function watch(show) {
 export async function proceed(request, next) {
   shownOperation.leaving = "yes";
   try {
-    location.assign(next(await request()));
+    const answer = await request();
+    forgetTyped();
+    location.assign(next(answer));
   } catch (error) {
     delete shownOperation.leaving;
     throw error;
   }
 }
 
-onLive(({ tanks }) => {
-  const tank = tanks.find(({ id }) => id === shownOperation.tank);
-  const shown = (value, decimals) => (tank.quality === "estimated" && value != null ? "≈" : "") + number(value, decimals);
-  const facts = [
-    [_("Level now, mm"), shown(tank.level_mm, 1)],
-    [_("Mass now, t"), shown(tank.mass_t, 3)],
-  ];
-  if (shownOperation.kind === "receipt") facts.push([_("Room under H0.9, t"), shown(tank.room_to_warn?.mass_t, 3)]);
-  redraw(document.getElementById("now"), facts, () => facts.map(([name, value]) => [el("dt", {}, name), el("dd", {}, value)]));
-});
+/** Calls `show` with the tank's live state, and a way to write its figures. */
+export function onTank(show) {
+  onLive(({ tanks, alarms }) => {
+    const tank = tanks.find(({ id }) => id === shownOperation.tank);
+    if (!tank) return;
+    screen.dataset.quality = tank.quality;
+    drawing.show(tank, alarms.filter((alarm) => alarm.active && alarm.tank === tank.id).map(({ kind }) => kind));
+    show(tank, (value, decimals) => (tank.quality === "estimated" && value != null ? "≈" : "") + number(value, decimals));
+  });
+}
+
+document.getElementById("picture").append(drawing.element);

@@ -1,120 +1,61 @@
 """Receipts and issues."""
 
 from itertools import islice
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 from pydantic import Field
 
+from calc.message import say
+from config.problems import BadInputError, Problem
 from controller.conflict import ConflictError
-from controller.custody.ledger import Operation
-from controller.custody.operations import Closing, Comparison, Kind, Opening, OperationFlag, Waybill
-from controller.custody.wording import remarks
-from controller.i18n import Translator
-from controller.web.custody.models import (
-    Listing,
-    OptionalWords,
-    Reason,
-    RecordId,
-    SealedState,
-    TankFilter,
-    Voiding,
-)
+from controller.custody.entries import TransferResult
+from controller.custody.journal import find_operations
+from controller.custody.metered import weighed_t
+from controller.custody.operation_book import closing_now
+from controller.custody.operations import Kind, Opening, Waybill
+from controller.web.custody.answers import OperationRecord, Outcome
+from controller.web.custody.models import BodyTime, Listing, Reason, RecordId, Search, TankFilter
+from controller.web.custody.requests import Held, ManualState, ManualStates, WaybillFields
 from controller.web.shell.dependencies import KnownTank, Operator, RunningService, Translate
 from controller.web.shell.errors import refusals
-from controller.web.shell.models import Answer, Body, Time, rounded
+from controller.web.shell.models import Answer
+from controller.web.trend.routes import with_zone
 
 router = APIRouter(prefix="/api/v1", tags=["Operations"], responses=refusals(404, 503))
 
 
-class WaybillFields(Body):
-    waybill_number: OptionalWords = Field(default=None, examples=["ТТН 000123"])
-    counterparty: OptionalWords = Field(default=None, examples=["ООО «Топливо»"])
-    waybill_mass_t: float | None = Field(default=None, ge=0.001, le=1e6, strict=True, examples=[47.6])
-
-    @property
-    def waybill(self) -> Waybill:
-        return Waybill(number=self.waybill_number, counterparty=self.counterparty, mass_t=self.waybill_mass_t)
-
-
 class NewOperation(WaybillFields):
     kind: Kind
+    manual: ManualState | None = None
+    opened_at: BodyTime | None = Field(default=None, description="With `closed_at`, both past.")
+    closed_at: BodyTime | None = None
 
 
-class Outcome(Answer):
-    """What moved. Until an operation is closed, its figures are `null`."""
-
-    mass_t: float | None = Field(description="M, tonnes, whichever way it went.", examples=[47.566])
-    change_t: float | None = Field(description="After less before, tonnes.", examples=[47.566])
-    mass_error_pct: float | None = Field(
-        description="δM, ± per cent; `null` if nothing moved.", examples=[0.23]
-    )
-    mass_error_t: float | None = Field(description="The same, in tonnes.", examples=[0.109])
-    waybill_comparison: Comparison | None
-    flags: tuple[OperationFlag, ...]
-    remarks: list[str] = Field(description="The flags, for a person.")
-
-    @classmethod
-    def of_body(cls, body: Opening, _: Translator, **more: object) -> Self:
-        closing = body if isinstance(body, Closing) else None
-        gaugings = [body.before, closing.after] if closing else [body.before]
-        return cls(
-            mass_t=closing.mass_t if closing else None,
-            change_t=closing.change_t if closing else None,
-            mass_error_pct=rounded(closing.mass_error_pct, 4) if closing else None,
-            mass_error_t=closing.mass_error_t if closing else None,
-            waybill_comparison=closing.comparison if closing else None,
-            flags=body.flags,
-            remarks=list(map(_, remarks(body.flags, gaugings))),
-            **more,
-        )
+class Ending(WaybillFields):
+    manual: ManualState | None = None
+    held: Held = None
 
 
-class OperationRecord(Outcome):
-    id: int = Field(description="The number of the record that opened it.", examples=[12])
-    tank: str = Field(examples=["1"])
-    kind: Kind
-    status: Literal["open", "closed", "voided"]
-    opened_at: Time
-    opened_by: str | None = Field(examples=["Ivanov"])
-    closed_at: Time | None
-    closed_by: str | None = Field(examples=["Ivanov"])
-    before: SealedState
-    after: SealedState | None
-    waybill_number: str | None
-    counterparty: str | None
-    waybill_mass_t: float | None
-    void: Voiding | None
-    seal: str = Field(description="The hash of its closing record, or until then, of its opening one.")
+class WaybillCorrection(WaybillFields, Reason):
+    pass
 
-    @classmethod
-    def of(cls, operation: Operation, _: Translator) -> Self:
-        opening, closing, latest = operation.opening, operation.closing, operation.latest
-        return cls.of_body(
-            latest,
-            _,
-            id=operation.id,
-            tank=latest.before.tank,
-            kind=latest.kind,
-            status="voided" if opening.void else "closed" if closing else "open",
-            opened_at=opening.record.time,
-            opened_by=opening.record.who,
-            closed_at=closing and closing.record.time,
-            closed_by=closing and closing.record.who,
-            before=SealedState.of_gauging(latest.before),
-            after=closing and SealedState.of_gauging(closing.body.after),
-            waybill_number=latest.waybill.number,
-            counterparty=latest.waybill.counterparty,
-            waybill_mass_t=latest.waybill.mass_t,
-            void=Voiding.of(opening.void),
-            seal=(closing or opening).record.hash,
-        )
+
+class Proposal(WaybillFields, ManualStates):
+    pass
+
+
+class HeldResult(Answer):
+    held: str = Field(description="Good for five minutes, while the tank stays as it is.")
+    outcomes: list[Outcome] = Field(description="One, or the issue and the receipt of a transfer.")
+    transfer: TransferResult | None
 
 
 class Preview(Answer):
     operation: int | None = Field(description="The tank's open operation, if it has one.", examples=[12])
     refusal: str | None = Field(description="Why that could not be closed now, or a new one opened.")
     outcome: Outcome | None = Field(description="Otherwise, what would be recorded.")
+    settles_in_s: float = Field(description="How much longer the level must stay still.", examples=[0])
 
 
 @router.get("/tanks/{id}/operation-preview")
@@ -126,36 +67,64 @@ def preview_operation(
     waybill_mass_t: Annotated[float | None, Query(ge=0.001, le=1e6)] = None,
 ) -> Preview:
     """What closing the tank's open operation would record now, or with none, what opening one would."""
-    running = service.custody.ledger().open_operation(tank.id)
-    number, now = running.id if running else None, service.custody.glance(tank.id)
+    custody = service.custody
+    ledger, now = custody.ledger(), custody.glance(tank.id)
+    running = ledger.open_operation(tank.id)
+    known: dict[str, Any] = {
+        "operation": running and running.id,
+        "settles_in_s": max(now.settling_time_s - now.still_s, 0),
+    }
     try:
         if running:
-            body: Opening = Closing.after_opening(
-                running.id, running.latest, now, Waybill(mass_t=waybill_mass_t)
+            waiting_t = weighed_t(custody.totalizers.waiting_l(tank.id), now.density_kg_m3 or 0)
+            body: Opening = closing_now(ledger, running, now, waiting_t).completed_by(
+                Waybill(mass_t=waybill_mass_t)
             )
         else:
             body = Opening.of(kind, now, Waybill())
     except ConflictError as error:
-        return Preview(operation=number, refusal=_(error.message), outcome=None)
-    return Preview(operation=number, refusal=None, outcome=Outcome.of_body(body, _))
+        return Preview(**known, refusal=_(error.message), outcome=None)
+    return Preview(**known, refusal=None, outcome=Outcome.of_body(body, _))
 
 
 @router.post("/tanks/{id}/operations", responses=refusals(409))
 def open_operation(
     user: Operator, tank: KnownTank, asked: NewOperation, service: RunningService, _: Translate
 ) -> OperationRecord:
-    """Operator. Seal the state before. 409 if the tank has an open operation, or cannot be measured."""
+    """Operator. Seal the state before, or with both times, a whole operation from the stored samples.
+
+    409 if it would overlap another, or the tank cannot be measured.
+    """
+    book, site = service.custody.operations, service.site
+    if not (asked.opened_at or asked.closed_at):
+        dip = asked.manual.dip(site, tank.id) if asked.manual else None
+        return OperationRecord.of(book.open(tank.id, asked.kind, asked.waybill, user.name, dip), _)
+    if not (asked.opened_at and asked.closed_at):
+        missing = "closed_at" if asked.opened_at else "opened_at"
+        raise BadInputError(
+            Problem("", missing, say("is needed too, for an operation sealed after the fact"))
+        )
+    if asked.manual:
+        raise BadInputError(
+            Problem("", "manual", say("cannot go with opened_at, which takes the stored samples"))
+        )
+    times = with_zone(asked.opened_at, site), with_zone(asked.closed_at, site)
     return OperationRecord.of(
-        service.custody.open_operation(tank.id, asked.kind, asked.waybill, user.name), _
+        book.seal_after_the_fact(tank.id, asked.kind, asked.waybill, *times, user.name), _
     )
 
 
 @router.get("/operations")
 def list_operations(
-    service: RunningService, listing: Listing, _: Translate, tank: TankFilter = None
+    service: RunningService,
+    listing: Listing,
+    _: Translate,
+    tank: TankFilter = None,
+    kind: Kind | None = None,
+    search: Search = "",
 ) -> list[OperationRecord]:
     """Newest first, by when they were opened."""
-    operations = service.custody.ledger().operations(tank=tank, **listing.conditions)
+    operations = find_operations(service.custody.ledger(), search, kind, tank=tank, **listing.conditions)
     return [OperationRecord.of(operation, _) for operation in islice(operations, listing.limit)]
 
 
@@ -165,23 +134,43 @@ def read_operation(number: RecordId, service: RunningService, _: Translate) -> O
     return OperationRecord.of(service.custody.ledger().operation(number), _)
 
 
+@router.post("/operations/{id}/hold", responses=refusals(409))
+def hold_result(
+    _user: Operator, number: RecordId, service: RunningService, _: Translate, asked: Proposal | None = None
+) -> HeldResult:
+    """Operator. What closing would seal now, for a person to agree to. Nothing is sealed yet."""
+    asked = asked or Proposal()
+    held, closings = service.custody.operations.hold(number, asked.dips(service.site))
+    return HeldResult(
+        held=held,
+        outcomes=[Outcome.of_body(closing.completed_by(asked.waybill), _) for closing in closings],
+        transfer=TransferResult.of(*closings) if closings[1:] else None,
+    )
+
+
 @router.post("/operations/{id}/close", responses=refusals(409))
 def close_operation(
-    user: Operator,
-    number: RecordId,
-    service: RunningService,
-    _: Translate,
-    fields: WaybillFields | None = None,
+    user: Operator, number: RecordId, service: RunningService, _: Translate, asked: Ending | None = None
 ) -> OperationRecord:
     """Operator. Seal the state after. A body is optional, and adds to the waybill or corrects it."""
-    waybill = fields.waybill if fields else Waybill()
-    return OperationRecord.of(service.custody.close_operation(number, waybill, user.name), _)
+    asked, custody = asked or Ending(), service.custody
+    dip = asked.manual.dip(service.site, custody.ledger().operation(number).tank) if asked.manual else None
+    return OperationRecord.of(custody.operations.close(number, asked.waybill, user.name, dip, asked.held), _)
+
+
+@router.post("/operations/{id}/correct", responses=refusals(409))
+def correct_operation(
+    user: Operator, number: RecordId, given: WaybillCorrection, service: RunningService, _: Translate
+) -> OperationRecord:
+    """Operator. Seal a correction of the waybill. The earlier records stay, and are listed in `history`."""
+    book = service.custody.operations
+    return OperationRecord.of(book.correct(number, given.applied_to, given.reason, user.name), _)
 
 
 @router.post("/operations/{id}/void", responses=refusals(409))
 def void_operation(
     user: Operator, number: RecordId, given: Reason, service: RunningService, _: Translate
 ) -> OperationRecord:
-    """Operator. It stays on record, and counts in no balance."""
+    """Operator. It stays on record, and what it moved becomes unexplained."""
     service.custody.void(number, [Opening], given.reason, user.name)
     return read_operation(number, service, _)

@@ -1,34 +1,40 @@
-"""The screens of operations and records, and their printed forms."""
+"""The screens of operations and records."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import astuple, dataclass
 from datetime import datetime, timedelta
 from functools import partial
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
+from urllib.parse import quote, urlencode
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.responses import RedirectResponse
 
-from calc.message import Message, say
+from calc.message import Message, RefusedError, say
 from calc.simon import MASS_ERROR_LIMIT_PCT
 from config.site import Site
-from controller.custody.checks import TableCheck
-from controller.custody.forms.checks import check_act
-from controller.custody.forms.inventory import inventory_act
-from controller.custody.forms.letterhead import Letterhead
-from controller.custody.forms.operation import mass_text, operation_act
-from controller.custody.forms.report import period_report
+from controller.custody.after_the_fact import booked_as
+from controller.custody.balance import draw_balance
+from controller.custody.forms import journals, report
+from controller.custody.forms.operation import mass_text
 from controller.custody.inventories import Inventory, last_shift_end, shift_start
-from controller.custody.ledger import BODIES, CHECKS, Entry
+from controller.custody.journal import find_operations
+from controller.custody.ledger import CHECKS
 from controller.custody.movements import read_movements
-from controller.custody.operations import Closing, Opening
+from controller.custody.periods import period_of
 from controller.custody.wording import KIND_TEXTS, STATUS_TEXTS, flags_text
 from controller.documents.cells import spell
+from controller.i18n import Translator
 from controller.service import Service
-from controller.web.custody.models import NEWEST, Period, RecordId
-from controller.web.custody.stock import read_balance
+from controller.web.custody.dates import TypedPeriod, TypedSpan
+from controller.web.custody.models import NEWEST, Search
+from controller.web.custody.papers import letterhead_of
+from controller.web.custody.stock import LONGEST_EXPORT
 from controller.web.shell.dependencies import KnownTank, RunningService, Translate
 from controller.web.shell.document_response import Paper
 from controller.web.shell.pages import NavEntry, Page
+from controller.web.tanks.outline import outline
 
 router = APIRouter(include_in_schema=False)
 navigation = [
@@ -38,20 +44,62 @@ navigation = [
 ]
 
 Row = TypeVar("Row")
+Choice = Annotated[str, Query(max_length=100)]
 
 _PAGE_ROWS = 25
+_FLOWS_SHOWN = 50
+
+
+@dataclass
+class _Filter:
+    """What a journal is narrowed to. With `?format=`, the journal comes as a document."""
+
+    request: Request
+    span: TypedPeriod
+    tank: Choice = ""
+    kind: Choice = ""
+    search: Search = ""
+    before: int = NEWEST
+
+    @property
+    def conditions(self) -> dict[str, Any]:
+        return {"since": self.span.start, "until": self.span.end, "before": self.before}
+
+    @property
+    def wants_document(self) -> bool:
+        return "format" in self.request.query_params
+
+    @property
+    def chosen(self) -> dict[str, str]:
+        given = {"tank": self.tank, "kind": self.kind, "search": self.search, **self.span.typed}
+        return {name: text for name, text in given.items() if text}
+
+    def paged(self, rows: Iterable[Row]) -> dict[str, object]:
+        taken = list(islice(rows, _PAGE_ROWS + 1))
+        return {"rows": taken[:_PAGE_ROWS], "has_more": len(taken) > _PAGE_ROWS, "filter": self}
+
+
+Filter = Annotated[_Filter, Depends()]
 
 
 @router.get("/operations")
-def operations_page(page: Page, service: RunningService, before: int = NEWEST) -> Response:
+def operations_page(page: Page, paper: Paper, service: RunningService, chosen: Filter) -> Response:
     ledger = service.custody.ledger()
+    found = find_operations(
+        ledger, chosen.search, chosen.kind or None, tank=chosen.tank or None, **chosen.conditions
+    )
+    if chosen.wants_document:
+        letterhead = letterhead_of(service)
+        table = journals.operations_table(letterhead, ledger, found)
+        return paper(journals.journal(letterhead, say("Journal of operations"), table), "operations")
     return page(
         "custody/operations.html",
-        running={tank: ledger.open_operation(tank) for tank in service.site.tanks},
+        running=service.custody.running,
         kinds=KIND_TEXTS,
         mass_text=mass_text,
         flags_text=flags_text,
-        **_paged(ledger.operations(before=before)),
+        clock_doubt=service.recorder.clock_watch.doubt(),
+        **chosen.paged(found),
     )
 
 
@@ -63,41 +111,86 @@ def tank_operation_page(
     return page(
         "custody/closing.html" if operation else "custody/opening.html",
         tank=tank,
+        outline=outline(tank.table),
         operation=operation,
-        kind=kind,
+        kind=kind if kind in ("issue", "transfer") else "receipt",
         kinds=KIND_TEXTS,
         limit_pct=MASS_ERROR_LIMIT_PCT,
     )
 
 
 @router.get("/records")
-def inventories_page(page: Page, service: RunningService, before: int = NEWEST) -> Response:
-    entries = service.custody.ledger().entries(Inventory, before=before)
+def inventories_page(page: Page, paper: Paper, service: RunningService, chosen: Filter) -> Response:
+    entries = service.custody.ledger().entries(Inventory, **chosen.conditions)
+    if chosen.wants_document:
+        letterhead = letterhead_of(service)
+        table = journals.inventories_table(letterhead, entries)
+        return paper(journals.journal(letterhead, say("Inventories"), table), "inventories")
+    shift = partial(_shift, service.site)
+    return page("custody/inventories.html", shift=shift, **_shell(service), **chosen.paged(entries))
+
+
+@router.get("/records/dips")
+def dips_page(page: Page, service: RunningService) -> Response:
+    """An inventory in which some tanks are measured by hand."""
+    views = service.protection.snapshot().tanks
+    unmeasured = [name for name, view in views.items() if view.state.quality == "bad"]
     return page(
-        "custody/inventories.html", shift=partial(_shift, service.site), **_shell(service), **_paged(entries)
+        "custody/dips.html",
+        tanks=dict.fromkeys([*unmeasured, *views]),
+        unmeasured=unmeasured,
+        **_shell(service),
     )
 
 
 @router.get("/records/balance")
-def balance_page(page: Page, service: RunningService, period: Period) -> Response:
-    balance = read_balance(service, period)
+def balance_page(page: Page, service: RunningService, span: TypedPeriod, _: Translate) -> Response:
+    snapshot, ledger, balance = service.protection.snapshot(), service.custody.ledger(), None
+    try:
+        if not span.mistakes:
+            balance = draw_balance(
+                period_of(ledger, service.site, snapshot.time, span.start, span.end), snapshot
+            )
+    except RefusedError as error:
+        span.mistakes["from"] = error.message
+    if balance and not span.typed["from"]:
+        span.typed["from"] = _typed(service.site, balance.start, _)
     return page(
         "custody/balance.html",
         balance=balance,
-        end=period.end,
-        presets=_presets(service.site, service.clock.now()),
+        span=span,
+        ledger=ledger,
+        report=report,
+        astuple=astuple,
+        presets=_presets(service.site, snapshot.time, _),
         **_shell(service),
     )
 
 
 @router.get("/records/movements")
-def movements_page(page: Page, service: RunningService, before: int = NEWEST) -> Response:
-    movements = read_movements(service.recorder, before=before, newest_first=True, limit=_PAGE_ROWS + 1)
-    return page("custody/movements.html", **_shell(service), **_paged(movements))
+def movements_page(page: Page, paper: Paper, service: RunningService, chosen: Filter) -> Response:
+    ledger = service.custody.ledger()
+    limit = (journals.MAX_LISTED if chosen.wants_document else _PAGE_ROWS) + 1
+    found = read_movements(
+        ledger.archive, tank=chosen.tank or None, newest_first=True, limit=limit, **chosen.conditions
+    )
+    if chosen.wants_document:
+        letterhead = letterhead_of(service)
+        table = journals.movements_table(letterhead, ledger, found)
+        return paper(journals.journal(letterhead, say("Unrecorded movements"), table), "movements")
+    values = {"ledger": ledger, "booked_as": partial(booked_as, ledger)}
+    return page("custody/movements.html", **values, **_shell(service), **chosen.paged(found))
+
+
+@router.get("/records/metered")
+def metered_page(page: Page, service: RunningService, tank: Choice = "") -> Response:
+    tank = tank if tank in service.site.tanks else next(iter(service.site.tanks), "")
+    flows = service.recorder.latest_flows(tank, _FLOWS_SHOWN)
+    return page("custody/metered.html", tank=tank, flows=flows, kinds=KIND_TEXTS, **_shell(service))
 
 
 @router.get("/records/checks")
-def checks_page(page: Page, service: RunningService, _: Translate, before: int = NEWEST) -> Response:
+def checks_page(page: Page, service: RunningService, _: Translate, chosen: Filter) -> Response:
     ledger, site = service.custody.ledger(), service.site
     return page(
         "custody/checks.html",
@@ -106,50 +199,24 @@ def checks_page(page: Page, service: RunningService, _: Translate, before: int =
         statuses=STATUS_TEXTS,
         day=partial(spell, _=_),
         **_shell(service),
-        **_paged(ledger.entries(*CHECKS.values(), before=before)),
+        **chosen.paged(ledger.entries(*CHECKS.values(), tank=chosen.tank or None, **chosen.conditions)),
     )
 
 
 @router.get("/records/export")
-def export_page(page: Page, service: RunningService) -> Response:
-    return page("custody/export.html", start=service.clock.now() - timedelta(days=1), **_shell(service))
-
-
-@router.get("/records/report")
-def report(paper: Paper, service: RunningService, period: Period) -> Response:
-    balance, letterhead = read_balance(service, period), _letterhead(service)
-    start, end = balance.start, balance.end
-    is_shift = last_shift_end(service.site, end) == end and shift_start(service.site, end) == start
-    title = say("Shift report") if is_shift else say("Balance of products for a period")
-    document = period_report(letterhead, service.custody.ledger(), balance, title)
-    return paper(
-        document, f"report-{letterhead.local(start):%Y%m%d-%H%M}-{letterhead.local(end):%Y%m%d-%H%M}"
-    )
-
-
-@router.get("/records/{id}")
-def act(paper: Paper, service: RunningService, number: RecordId) -> Response:
-    """Either record of an operation leads to its act."""
-    ledger, letterhead = service.custody.ledger(), _letterhead(service)
-    entry: Entry[Any] = ledger.entry(number, *BODIES.values())
-    if isinstance(entry.body, Opening):
-        number = entry.body.operation if isinstance(entry.body, Closing) else number
-        document, family, back = (
-            operation_act(letterhead, ledger.operation(number)),
-            "operations",
-            "/operations",
-        )
-    elif isinstance(entry.body, Inventory):
-        document, family, back = inventory_act(letterhead, entry), "inventories", "/records"
-    else:
-        document, family, back = check_act(letterhead, entry), "checks", "/records/checks"
-    voidable = not (entry.void or isinstance(entry.body, TableCheck))
-    void_path = f"/api/v1/{family}/{number}/void" if voidable else None
-    return paper(document, f"act-{number}", "custody/act.html", back=back, void_path=void_path)
-
-
-def _letterhead(service: Service) -> Letterhead:
-    return Letterhead(service.site, service.recorder.head())
+def export_page(
+    page: Page, service: RunningService, span: TypedPeriod, _: Translate, tank: Choice = ""
+) -> Response:
+    """A period that can be read leads on to the file."""
+    now = service.clock.now()
+    if span.start and (span.end or now) - span.start > LONGEST_EXPORT:
+        span.mistakes["from"] = say("An export covers a year at most; take a shorter period")
+    if tank in service.site.tanks and not span.mistakes:
+        query = {name: time.isoformat() for name, time in (("from", span.start), ("to", span.end)) if time}
+        return RedirectResponse(f"/api/v1/tanks/{quote(tank, safe='')}/samples.csv?{urlencode(query)}", 303)
+    if not tank:
+        span = TypedSpan({"from": _typed(service.site, now - timedelta(days=1), _), "to": ""})
+    return page("custody/export.html", tank=tank, span=span, **_shell(service))
 
 
 def _shell(service: Service) -> dict[str, object]:
@@ -157,23 +224,28 @@ def _shell(service: Service) -> dict[str, object]:
     return {
         "software": service.custody.software,
         "chain_head": service.recorder.head(),
-        "checks_waiting": service.custody.checks_waiting,
+        "clock_doubt": service.recorder.clock_watch.doubt(),
     }
 
 
-def _paged(rows: Iterable[Row]) -> dict[str, object]:
-    taken = list(islice(rows, _PAGE_ROWS + 1))
-    return {"rows": taken[:_PAGE_ROWS], "has_more": len(taken) > _PAGE_ROWS}
+def _typed(site: Site, time: datetime, _: Translator) -> str:
+    """As a person would type it."""
+    return spell(time.astimezone(site.time_zone), _)[: -len(":00")]
 
 
 def _shift(site: Site, end: datetime) -> dict[str, str]:
     return {"from": shift_start(site, end).isoformat(), "to": end.isoformat()}
 
 
-def _presets(site: Site, now: datetime) -> Iterator[tuple[Message, dict[str, str]]]:
+def _presets(site: Site, now: datetime, _: Translator) -> Iterator[tuple[Message, dict[str, str]]]:
     if end := last_shift_end(site, now):
-        yield say("This shift"), {"from": end.isoformat()}
-        yield say("The last shift"), _shift(site, end)
+        yield say("This shift"), {}
+        yield (
+            say("The last shift"),
+            {"from": _typed(site, shift_start(site, end), _), "to": _typed(site, end, _)},
+        )
     today = now.astimezone(site.time_zone).date()
-    yield say("Since midnight"), {"from": today.isoformat()}
-    yield say("This month"), {"from": today.replace(day=1).isoformat()}
+    month_ended = today.replace(day=1) - timedelta(days=1)
+    yield say("Since midnight"), {"from": spell(today, _)}
+    yield say("This month"), {"from": spell(today.replace(day=1), _)}
+    yield say("Last month"), {"from": spell(month_ended.replace(day=1), _), "to": spell(month_ended, _)}

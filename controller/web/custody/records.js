@@ -1,36 +1,44 @@
-// Taking an inventory, and choosing the period of a balance or an export.
+// The actions under Records: taking an inventory, booking a movement, and loading metered flows.
 
 import { onClick, onSubmit } from "../shell/actions.js";
-import { api, ApiError, tankPath } from "../shell/api.js";
-import { el } from "../shell/dom.js";
-import { _, when } from "../shell/i18n.js";
+import { api, tankPath } from "../shell/api.js";
+import { confirmAction, openDialog } from "../shell/dialogs.js";
+import { _ } from "../shell/i18n.js";
+import { withDips } from "./dips.js";
+import { agreesToWaybill } from "./waybill.js";
 
-const LONGEST_EXPORT_MS = 366 * 86_400_000;
+const find = (id) => document.getElementById(id);
+const showAct = ({ id }) => location.assign(`/records/${id}`);
 
-/** From "31.01.2030 08:00" or "2030-01-31 08:00", with any marks between and the time optional, to ISO 8601. */
-function readTime(text, where) {
-  const parts = text.match(/\d+/g) ?? [];
-  const [year, month, day] = parts[0]?.length === 4 ? parts : parts.slice(0, 3).reverse();
-  const [MM, DD, hh, mm] = [month, day, parts[3], parts[4]].map((part) => (part ?? "").padStart(2, "0"));
-  const iso = `${year}-${MM}-${DD}T${hh}:${mm}`;
-  if (/^[12]/.test(iso) && new Date(`${iso}Z`).toJSON()?.startsWith(iso)) return iso;
-  const message = _("write a date and a time, such as {example}", { example: when(Date.now()).slice(0, -3) });
-  throw new ApiError(422, message, [{ where, message }]);
+if (find("take-inventory")) onClick(find("take-inventory"), async () => showAct(await api("POST", "/api/v1/inventories")));
+if (find("dips")) onSubmit(find("dips"), async (values) => showAct(await api("POST", "/api/v1/inventories", withDips(values))));
+
+if (find("book")) {
+  let movement;
+  for (const button of document.querySelectorAll("[data-movement]")) {
+    button.addEventListener("click", () => {
+      movement = button.dataset;
+      find("book-what").textContent = movement.what;
+      openDialog(find("book"));
+    });
+  }
+  onSubmit(find("book").querySelector("form"), async (waybill) => {
+    if (!(await agreesToWaybill(waybill.waybill_mass_t, Number(movement.net)))) return;
+    showAct(await api("POST", `/api/v1/movements/${movement.movement}/operation`, waybill));
+  });
 }
 
-const button = document.getElementById("take-inventory");
-if (button) onClick(button, async () => location.assign(`/records/${(await api("POST", "/api/v1/inventories")).id}`));
+async function tellBooked({ accepted, repeated, differing, mass_t: mass }) {
+  const body = [_("New: {accepted}, in all {mass:.3f} t. Booked before, and not counted again: {repeated}.", { accepted, repeated, mass })];
+  if (differing.length) body.push(_("These came with other figures before, which stand: {references}", { references: differing.slice(0, 20).join(", ") }));
+  await confirmAction({ title: _("The flows are booked"), body, action: _("Show them") });
+  location.reload();
+}
 
-for (const form of document.querySelectorAll("form.period")) {
-  onSubmit(form, ({ tank, ...typed }) => {
-    const [from, to] = ["from", "to"].map((name) => typed[name] && readTime(typed[name], name));
-    const query = new URLSearchParams(to ? { from, to } : { from });
-    if (to && from > to) throw new ApiError(422, _("The period ends before it begins"));
-    if (!tank) return location.assign(`?${query}`);
-    // The browser saves the file as it comes, and would not show the service's refusal.
-    if (new Date(to ?? Date.now()) - new Date(from) > LONGEST_EXPORT_MS) {
-      throw new ApiError(422, _("An export covers a year at most; take a shorter period"));
-    }
-    el("a", { href: tankPath(tank, `/samples.csv?${query}`), download: true }).click();
-  });
+if (find("flows-file")) {
+  const tank = find("flows-tank");
+  tank.addEventListener("change", () => location.assign(`?${new URLSearchParams({ tank: tank.value })}`));
+  onSubmit(find("flows-file"), async ({ file }) =>
+    tellBooked(await api("POST", tankPath(tank.value, `/metered-file?${new URLSearchParams({ name: file.name })}`), file)),
+  );
 }

@@ -43,8 +43,9 @@ class HistoryPoint(Values):
 _POINTS = TypeAdapter(list[HistoryPoint])
 
 
-def _read_time(text: str) -> datetime:
+def read_time(text: object) -> datetime:
     """The plus of an offset arrives as a space, unless the caller remembered to escape it."""
+    text = text if isinstance(text, str) else ""
     try:
         time = datetime.fromisoformat(re.sub(r"(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$", r"\1+\2", text.strip()))
     except ValueError:
@@ -54,7 +55,7 @@ def _read_time(text: str) -> datetime:
     return time
 
 
-QueryTime = Annotated[datetime | None, BeforeValidator(_read_time)]
+QueryTime = Annotated[datetime | None, BeforeValidator(read_time)]
 
 
 @router.get("/tanks/{id}/history", response_model=list[HistoryPoint], responses=refusals(404, 503))

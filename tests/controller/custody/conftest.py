@@ -6,6 +6,7 @@ from config.site_loader import load_site
 from controller.custody import Custody
 from controller.custody.balance import draw_balance
 from controller.custody.operations import Waybill
+from controller.custody.periods import period_of
 from controller.records.recorder import Recorder
 from tests.support.web import bench_with
 
@@ -53,10 +54,10 @@ class Depot:
         self.wait(1)
 
     def open(self, kind, tank="1", **waybill):
-        return self.custody.open_operation(tank, kind, Waybill(**waybill), "Ivanov").id
+        return self.custody.operations.open(tank, kind, Waybill(**waybill), "Ivanov").id
 
     def close(self, number, **waybill):
-        return self.custody.close_operation(number, Waybill(**waybill), "Petrov").closing.body
+        return self.custody.operations.close(number, Waybill(**waybill), "Petrov").closing.body
 
     def move(self, kind, start_mm, end_mm, tank="1", **waybill):
         self.put(start_mm, tank)
@@ -66,7 +67,9 @@ class Depot:
 
     def balance(self, start, end=None):
         snapshot = self.bench.protection.snapshot()
-        return draw_balance(self.custody.ledger(), snapshot, start, end or snapshot.time)
+        return draw_balance(
+            period_of(self.custody.ledger(), snapshot.site, snapshot.time, start, end), snapshot
+        )
 
     def reminder(self, kind, tank="1"):
         reminders = self.custody.ledger().reminders(self.bench.site, self.clock.now(), [tank])

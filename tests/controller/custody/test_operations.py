@@ -90,15 +90,9 @@ def test_a_failed_check_flags_an_operation(depot):
 
 @pytest.mark.parametrize(
     ("says", "reason"),
-    [
-        ({"pressure_mbar": None}, "no pressure reading"),
-        ({"density_kg_m3": None}, "no density reading"),
-        ({"water_level_mm": None}, "no water reading"),
-        ({"water_level_mm": 45}, "water is too deep"),
-        ({"pressure_mbar": 230}, "above the measuring range"),
-    ],
+    [({"pressure_mbar": None}, "no pressure reading"), ({"pressure_mbar": 230}, "above the measuring range")],
 )
-def test_a_state_that_is_not_good_neither_opens_nor_closes(make_depot, says, reason):
+def test_a_bad_state_neither_opens_nor_closes(make_depot, says, reason):
     depot = make_depot(tanks=2)
     number = depot.open("receipt")
     for truth in depot.bench.tanks.values():
@@ -113,13 +107,18 @@ def test_a_state_that_is_not_good_neither_opens_nor_closes(make_depot, says, rea
     assert depot.close(number).mass_t == 0
 
 
-def test_an_empty_tank_neither_starts_an_issue_nor_ends_a_receipt(depot):
-    depot.put(100)
-    with pytest.raises(ConflictError, match="below the measuring range"):
-        depot.open("issue")
-    number = depot.open("receipt")
-    with pytest.raises(ConflictError, match="below the measuring range"):
-        depot.close(number)
+@pytest.mark.parametrize(
+    ("says", "flag"),
+    [
+        ({"density_kg_m3": None}, "density_lost"),
+        ({"water_level_mm": None}, "water_lost"),
+        ({"water_level_mm": 45}, "water_deep"),
+    ],
+)
+def test_an_estimated_state_is_taken_with_its_flag(depot, says, flag):
+    depot.bench.tanks["1"].says = says
+    closed = depot.move("receipt", 500, 2000)
+    assert (closed.change_t, flag in closed.flags, closed.after.quality) == (12.6, True, "estimated")
 
 
 @pytest.mark.parametrize(
@@ -180,7 +179,7 @@ def test_an_open_receipt_outlives_a_restart_and_what_it_moved_is_not_unrecorded(
     number = depot.open("receipt")
     depot.bench.tanks["1"].level_mm = 2000
     depot.restart(after_s=600)
-    with pytest.raises(ConflictError, match=f"No. {number} is open"):
+    with pytest.raises(ConflictError, match=r"No. 1 is open"):
         depot.open("issue")
     for _ in range(30):
         depot.wait(10)

@@ -93,15 +93,15 @@ def test_a_figure_that_does_not_follow_fails_even_under_new_seals(depot, closed,
     rewrite(depot, (old, new), only=closed)
     result = verify_archive(depot.recorder)
     assert result.chain.fault is None
-    assert result.fault.startswith(f"record {closed} ")
-    assert named in result.fault
+    assert str(result.fault).startswith(f"record {closed} ")
+    assert named in str(result.fault)
 
 
 def test_an_edited_table_fails_the_first_record_that_used_it(depot, closed):
     with database(depot) as connection:
         connection.execute("UPDATE files SET content = x'00' WHERE CAST(content AS TEXT) LIKE 'level_mm%'")
-    assert "(operation_opened, tank 1" in verify_archive(depot.recorder).fault
-    assert "table.csv" in verify_archive(depot.recorder).fault
+    assert "(operation_opened, tank 1" in str(verify_archive(depot.recorder).fault)
+    assert "table.csv" in str(verify_archive(depot.recorder).fault)
 
 
 def test_a_record_of_another_version_is_reported_as_such(depot, closed):

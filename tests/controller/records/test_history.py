@@ -4,7 +4,9 @@ from itertools import pairwise
 
 import pytest
 
-from controller.gauging.state import Inputs, TankState
+from controller.gauging.flags import Flag
+from controller.gauging.inputs import Inputs
+from controller.gauging.state import TankState
 from controller.records import samples, summaries
 from controller.records.archive import Archive
 from controller.records.database import Database
@@ -16,7 +18,9 @@ HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 class Past(Archive):
     def add(self, start, levels_mm):
         """One sample every 10 s, in batches that do not line up with any period."""
-        states = [TankState(Inputs(), () if mm is not None else ("pressure_lost",), mm) for mm in levels_mm]
+        states = [
+            TankState(Inputs(), () if mm is not None else (Flag.PRESSURE_LOST,), mm) for mm in levels_mm
+        ]
         rounds = [[samples.row_of(start + timedelta(seconds=10 * n), "1", s)] for n, s in enumerate(states)]
         for first in range(0, len(rounds), 47):
             with self._database.writing() as connection:

@@ -1,0 +1,100 @@
+"""The operations that are open now: told to protection and the panel, and watched for being forgotten."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+
+from calc.error_limits import limit_pct
+from controller.custody.entries import Operation
+from controller.custody.gauging import Gauging
+from controller.custody.ledger import Ledger
+from controller.custody.operations import LONGEST_OPERATION, Kind, Pause
+from controller.custody.sealer import Sealer
+from controller.custody.totalizers import Totalizers
+from controller.records.database import StorageError
+
+_PAUSE_S = 600.0
+"""How long after the settling time a receipt's tank counts as at rest."""
+
+
+@dataclass(frozen=True)
+class Running:
+    """An open operation. `counterpart` is the other tank of a transfer."""
+
+    id: int
+    act_number: int
+    kind: Kind
+    since: datetime
+    opening_t: float | None
+    waybill_t: float | None
+    counterpart: str | None
+    left_open: bool
+
+
+class OpenOperations:
+    """`by_tank` is replaced whole, so any thread may read it without waiting."""
+
+    def __init__(self, sealer: Sealer, totalizers: Totalizers) -> None:
+        self.by_tank: Mapping[str, Running] = {}
+        self._sealer, self._totalizers = sealer, totalizers
+
+    def tell(self, tank: str, operation: Operation | None) -> None:
+        running = {name: found for name, found in self.by_tank.items() if name != tank}
+        if operation:
+            latest = operation.latest
+            running[tank] = Running(
+                id=operation.id,
+                act_number=operation.act_number,
+                kind=latest.kind,
+                since=operation.opening.record.time,
+                opening_t=latest.before.mass_t,
+                waybill_t=latest.waybill.mass_t,
+                counterpart=latest.counterpart,
+                left_open=operation.left_open is not None,
+            )
+        self.by_tank = running
+        self._sealer.protection.set_receipt_open(
+            tank, operation is not None and operation.latest.kind == "receipt"
+        )
+        self._sealer.recorder.set_operation_open(tank, operation is not None and not operation.left_open)
+
+    def follow_up(self, tank: str) -> None:
+        """After a record is sealed, so a failure here must not look like a failure to seal it."""
+        if tank in self._sealer.site.tanks:
+            with suppress(StorageError):
+                self.tell(tank, Ledger(self._sealer.recorder).open_operation(tank))
+
+    def review(self, ledger: Ledger, tank: str) -> None:
+        operation = ledger.open_operation(tank)
+        if operation and self._pause(operation):
+            self._totalizers.read(book_for=[tank])
+            if pause := self._pause(operation):
+                self._sealer.seal(pause, tank, None)
+                operation = ledger.operation(operation.id)
+        self.tell(tank, operation)
+
+    def _pause(self, operation: Operation) -> Pause | None:
+        """The record that is due, if the operation has been forgotten or its receipt has come to rest."""
+        settings, opening = self._sealer.site.settings, operation.latest
+        state = self._sealer.gauge(operation.tank)
+        if state.mass_t is None or state.quality == "bad":
+            return None
+        open_s = LONGEST_OPERATION.total_seconds()
+        if not (state.clock_doubtful or opening.before.clock_doubtful):
+            open_s = (state.time - opening.before.time).total_seconds()
+        idle = min(state.still_s, open_s) >= settings.books.left_open_h * 3600
+        if not operation.left_open and (idle or opening.is_overdue_at(state)):
+            return Pause(operation=operation.id, state=state, left_open=True)
+        last = operation.pauses[-1].body.state if operation.pauses else opening.before
+        at_rest = state.still_s >= settings.site.settling_time_s + _PAUSE_S
+        if opening.kind == "receipt" and at_rest and has_moved(last, state):
+            return Pause(operation=operation.id, state=state, left_open=operation.left_open is not None)
+        return None
+
+
+def has_moved(earlier: Gauging, later: Gauging) -> bool:
+    """By more than the two states' errors explain."""
+    if earlier.mass_t is None or later.mass_t is None:
+        return False
+    return abs(later.mass_t - earlier.mass_t) > limit_pct(earlier.own_error_t, later.own_error_t)
