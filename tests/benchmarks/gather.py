@@ -2,6 +2,7 @@
 
 import json
 import multiprocessing
+import os
 import random
 import sys
 import tempfile
@@ -16,7 +17,7 @@ from paho.mqtt.client import CallbackAPIVersion, Client
 from config.hosts import MqttSettings
 from controller.hosts.mqtt.publisher import Publisher
 from controller.records.recorder import Recorder
-from tests.benchmarks.measuring import memory_mib, processor_pct
+from tests.benchmarks.measuring import memory_mib
 from tests.support.bench import Bench
 from tests.support.broker import Broker
 from tests.support.company import rows, sample, sealed, state
@@ -62,27 +63,42 @@ def simulated_sites(port, sites, seconds):
     last.wait_for_publish()
 
 
+def processor_s(pid):
+    """With that of its living children, which are PostgreSQL's workers."""
+    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK") + sum(map(processor_s, children))
+
+
 def rate(sites=500):
     """The broker saves once a minute, as docs/gather.md advises for this many sites."""
-    with company("autosave_on_changes false", "autosave_interval 60") as (_, _, broker, url, gather):
+    with company("autosave_on_changes false", "autosave_interval 60") as (_, cluster, broker, url, gather):
+        pids = {
+            "gather": gather.process.pid,
+            "PostgreSQL": cluster.process.pid,
+            "Mosquitto": broker.process.pid,
+        }
+        before_s = {name: processor_s(pid) for name, pid in pids.items()}
         sender = multiprocessing.get_context("spawn").Process(
             target=simulated_sites, args=(broker.port, sites, SPAN_S)
         )
         sender.start()
-        wait_for(lambda: time.sleep(1) or rows(url, "SELECT count(*) FROM sites") == [(sites,)])
-        used_pct = processor_pct(gather.process, SPAN_S - 10)
         sender.join()
-        ended_s, expected = time.monotonic(), sites * len(TANKS) * SPAN_S // 10
-        wait_for(lambda: rows(url, "SELECT count(*) FROM samples") == [(expected,)] or time.sleep(0.2), 300)
-        behind_s = time.monotonic() - ended_s
-        [(size,)] = rows(url, "SELECT pg_total_relation_size('samples')")
-        assert rows(url, "SELECT (SELECT count(*) FROM gaps), count(*) FROM faults") == [(0, 0)]
-        print(
-            f"gather, {sites} sites of {len(TANKS)} tanks, {sites * 1.31:.0f} messages/s:"
-            f" {used_pct:.0f} % of a core,"
-            f" {memory_mib(gather.process):.0f} MiB, {behind_s:.1f} s behind after {SPAN_S} s,"
-            f" {size / expected:.0f} bytes a sample"
+        expected = sites * len(TANKS) * SPAN_S // 10
+        wait_for(
+            lambda: rows(url, "SELECT sum(last_sample) FROM sites") == [(expected,)] or time.sleep(1), 300
         )
+        [(behind, stored, size, breaks)] = rows(
+            url,
+            "SELECT (SELECT max(heard_at) - max(state_time) FROM sites), count(*),"
+            " pg_total_relation_size('samples'), (SELECT count(*) FROM gaps) + (SELECT count(*) FROM faults)"
+            " FROM samples",
+        )
+        assert (stored, breaks) == (expected, 0)
+        used = (f"{name} {(processor_s(pid) - before_s[name]) / SPAN_S:.0%}" for name, pid in pids.items())
+        print(f"gather, {sites} sites of {len(TANKS)} tanks, {sites * 1.31:.0f} messages/s for {SPAN_S} s:")
+        print(f"  the last state was {behind.total_seconds():.1f} s old; of a core: {', '.join(used)}")
+        print(f"  {memory_mib(gather.process):.0f} MiB, {size / expected:.0f} bytes a sample")
 
 
 def large():

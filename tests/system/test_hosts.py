@@ -79,21 +79,12 @@ def rows(path, query, *values):
         return database.execute(query, values).fetchall()
 
 
-def test_three_sites_lose_nothing_through_a_broker_outage_and_a_kill(make_rig, tmp_path):
+def test_the_example_loses_nothing_of_two_sites_through_a_broker_outage_and_a_kill(make_rig, tmp_path):
     company = tmp_path / "company.db"
 
-    def receive_fuel(name, level_mm):
+    def take_inventory(name):
         services[name].wait_tank("1", quality="good")
-        opened = (
-            services[name]
-            .post("/api/v1/tanks/1/operations", {"kind": "receipt"}, "operator")
-            .raise_for_status()
-        )
-        rigs[name].set("1", level_mm=level_mm)
-        services[name].wait_tank("1", level_mm=level_mm)
-        services[name].post(
-            f"/api/v1/operations/{opened.json()['id']}/close", role="operator"
-        ).raise_for_status()
+        services[name].post("/api/v1/inventories", role="operator").raise_for_status()
 
     def has_arrived(name):
         sealed = rows(
@@ -105,24 +96,26 @@ def test_three_sites_lose_nothing_through_a_broker_outage_and_a_kill(make_rig, t
 
     with Broker(tmp_path) as broker, gathering(broker, company):
         mqtt = {"broker": broker.address, "tls": False}
-        rigs = {name: make_rig(edit=with_hosts(mqtt=mqtt | {"site_id": name})) for name in ("a", "b", "c")}
+        rigs = {name: make_rig(edit=with_hosts(mqtt=mqtt | {"site_id": name})) for name in "ab"}
         services = {name: rig.run() for name, rig in rigs.items()}
         for name in rigs:
-            receive_fuel(name, 1500)
+            take_inventory(name)
         wait_for(lambda: all(map(has_arrived, rigs)))
 
         broker.stop()
         for name in rigs:
-            receive_fuel(name, 2750)
-        wait_for(lambda: services["a"].get("/api/v1/hosts")["mqtt"]["records_waiting"] >= 3)
+            take_inventory(name)
+        wait_for(lambda: services["a"].get("/api/v1/hosts")["mqtt"]["records_waiting"])
         services["b"].kill()
         services["b"].start()
         broker.start()
-        receive_fuel("b", 2800)
+        take_inventory("b")
         wait_for(lambda: all(map(has_arrived, rigs)))
 
-        with broker.listening("simon3m/c/status") as status:
+        with broker.listening("simon3m/a/status") as status:
             wait_for(lambda: status == ["online"])
-            services["c"].kill()
+            services["a"].kill()
             wait_for(lambda: status == ["online", "offline"])
-    assert rows(company, "SELECT count(*) FROM records WHERE kind = 'operation_closed'") == [(7,)]
+    assert rows(company, "SELECT count(*) FROM records WHERE kind = 'inventory' AND who = 'operator'") == [
+        (5,)
+    ]

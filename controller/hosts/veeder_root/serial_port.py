@@ -1,6 +1,7 @@
 """The till's serial port. One that is absent or unplugged is tried again, and stops nothing else."""
 
 import logging
+import os
 import termios
 from pathlib import Path
 from threading import Event, Thread
@@ -50,9 +51,12 @@ class TillPort:
                     self.failure = None
                     self._serve(port)
             except (OSError, ValueError, termios.error) as error:
-                if str(error) != self.failure:
-                    log.warning("the till's port %s: %s", self._path, error)
-                self.failure = str(error)
+                failure = (
+                    os.strerror(error.errno) if isinstance(error, OSError) and error.errno else str(error)
+                )
+                if failure != self.failure:
+                    log.warning("the till's port %s: %s", self._path, failure)
+                self.failure = failure
                 self._stopping.wait(_REOPEN_S)
 
     def _serve(self, port: Serial) -> None:

@@ -165,10 +165,10 @@ def test_receipts_and_unrecorded_rises_are_deliveries_newest_first(bench, link, 
     custody = Custody(bench.protection, bench.recorder, bench.clock)
     assert data(link, "i20200") == "0110002100"
     for kind, rise_mm_s in (("receipt", 2), ("issue", -1)):
-        operation = custody.open_operation("1", kind, Waybill(), "anna")
+        operation = custody.operations.open("1", kind, Waybill(), "anna")
         run(100, rise_mm_s)
         run(60)
-        custody.close_operation(operation.id, Waybill(), "anna")
+        custody.operations.close(operation.id, Waybill(), "anna")
     run(300)
     run(200, 2)
     run(400)
