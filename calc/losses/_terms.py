@@ -1,7 +1,7 @@
 """What may move an account besides noise: the loss, a wrong table, the temperature and the gauge's habits."""
 
 import math
-from itertools import chain, product
+from itertools import accumulate, chain, product
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
@@ -37,8 +37,9 @@ _THERMAL_GUESSES = [(2, 2e-5, 0.01), (1, 2e-4, 0.01), (1, 2e-5, 0.4), (1, 4e-4, 
 _DAILY_GUESSES = [
     (odds, swing, swing, swing / 5, swing / 5) for odds, swing in ((12, 1e-8), (1, 2e-4), (1, 2e-3))
 ]
-# The odd density, the lag behind this row's sales and the next's, and two kinds of settling, in mm.
-_HABIT_GUESSES = [(4, 1, 0.01, 0.01, 0.01, 0.01), (1, 1, 0.3, 0.3, 1.5, 1.5)]
+# The odd density, the lag behind this row's sales and the next's, settling and two widths of backlash, in mm.
+_HABIT_GUESSES = [(4, 1, 0.01, 0.01, 0.01, 0.01, 0.01), (1, 1, 0.3, 0.3, 1.5, 0.7, 1.5)]
+_PLAYS_MM = (0.8, 2.5)
 
 # A row for each combination, from the tightest to the loosest: the odds, and a size for each term.
 GUESSES = np.array(
@@ -67,18 +68,17 @@ class TableShapes:
         return np.column_stack([np.interp(level_mm, self._grid_mm, shape) for shape in self._shapes_l.T])
 
 
-def terms(account: Account, stretches: Stretches, table_errors_l: Array) -> Array:
-    """A column for each size in `GUESSES`, in litres of the account."""
+def terms(account: Account, stretches: Stretches, shapes: TableShapes, level_mm: Array) -> Array:
+    """A column for each size in `GUESSES`, in litres of the account, at these fitted levels."""
     rows, number = stretches.rows, stretches.number
     hours, stock_l, area = account.hours[rows], account.stock_l[rows], account.area_l_mm[rows]
     celsius = np.zeros(len(rows)) if account.temperature_c is None else account.temperature_c[rows]
     turn = 2 * np.pi * hours / 24
-    sold_l = np.cumsum(account.sold_l)[rows]
     start = np.searchsorted(number, number)
     filled = np.diff(np.cumsum(stretches.rising)[rows], prepend=0)[start] > 0
     columns = [
         -hours,
-        *(-table_errors_l.T * account.weight[rows]),
+        *(-shapes.at(level_mm).T * account.weight[rows]),
         _swelling(stock_l, celsius),
         area * (celsius - celsius.mean()),
         *(_swelling(stock_l, wave(turn * overtone)) for overtone in (1, 2) for wave in (np.sin, np.cos)),
@@ -86,7 +86,7 @@ def terms(account: Account, stretches: Stretches, table_errors_l: Array) -> Arra
         account.sold_l[rows],
         np.append(account.sold_l[1:], 0)[rows],
         filled * area * np.exp((hours[start] - hours) / 2),
-        filled * area * np.exp(-np.abs(sold_l - sold_l[start]) / (3 * area)),
+        *(area * _backlash(level_mm, play_mm) for play_mm in _PLAYS_MM),
     ]
     return _within(columns, number)
 
@@ -94,6 +94,12 @@ def terms(account: Account, stretches: Stretches, table_errors_l: Array) -> Arra
 def _swelling(stock_l: Array, celsius: Array) -> Array:
     """∫ V·dT: only what is in the tank at the time expands."""
     return np.cumsum(stock_l * np.diff(celsius, prepend=celsius[0]))
+
+
+def _backlash(level_mm: Array, play_mm: float) -> Array:
+    """How far, from −1 to 1, a gauge with this much play to each side lags behind the level."""
+    moves = (np.diff(level_mm) / play_mm).tolist()
+    return np.array(list(accumulate(moves, lambda lag, move: max(-1.0, min(lag - move, 1.0)), initial=0.0)))
 
 
 def _within(columns: list[Array], number: Indices) -> Array:

@@ -104,7 +104,7 @@ def _fit_twice(curve: Curve, account: Account, stretches: Stretches, shapes: Tab
     noise_mm = np.full(len(rows), stretches.noise_mm)
     for mixtures, guesses in ((ROUGH, GUESSES[-1:]), (FINE, GUESSES)):
         level_mm = curve.level_mm(gauged_l - residual_l)
-        columns = np.column_stack([terms(account, stretches, shapes.at(level_mm)), total_l])
+        columns = np.column_stack([terms(account, stretches, shapes, level_mm), total_l])
         white_l2 = (noise_mm * area) ** 2
         precision = means(1 / white_l2, block)
         series = Series(
