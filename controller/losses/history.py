@@ -32,8 +32,7 @@ def stored_log(archive: Archive, tank: str, start: datetime, end: datetime) -> L
             litres = flow.mass_t * 1e6 / density_at[row] if flow.volume_l is None else flow.volume_l
             (flow_in if flow.mass_t > 0 else flow_out)[row] += abs(litres)
     for operation in Ledger(archive).operations(tank=tank, since=start - _LONGEST_OPERATION, until=end):
-        opened = operation.latest.before.time
-        closed = operation.closing.body.after.time if operation.closing else end
+        opened, closed = operation.opened_at, operation.closed_at or end
         if not operation.opening.void and closed - opened <= _LONGEST_OPERATION and closed >= start:
             first, last = np.searchsorted(
                 time_s, [opened.timestamp() - _MEAN_REACH_S, closed.timestamp() + _MEAN_REACH_S]

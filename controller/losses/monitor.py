@@ -141,7 +141,7 @@ class LossMonitor:
         since = datetime.fromtimestamp(since_s, UTC)
         flows = self._recorder.flows(tank, since, self._clock.now() + _AHEAD)
         changes_t = [(flow.time, flow.mass_t) for flow in flows] + [
-            (operation.latest.before.time, operation.closing.body.change_t)
+            (operation.opened_at, operation.closing.body.change_t)
             for operation in self._custody.ledger().operations(tank=tank, since=since)
             if operation.closing and not operation.opening.void
         ]

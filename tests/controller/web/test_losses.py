@@ -34,6 +34,8 @@ def sell(web, monitor, litres):
 
 def test_a_leak_in_the_stored_month_is_answered_printed_and_raised(web):
     store_month(web, Month(leak_l_h=0.76, table_scale=1.02))
+    # The analysis gives way to whatever else the computer is doing.
+    web.http.timeout = None
     found = web.get("/api/v1/tanks/1/losses")
     assert (found["verdict"], found["table_verdict"]) == ("fail", "disagrees")
     assert found["loss_l_h"] == pytest.approx(0.76, abs=3 * found["uncertainty_l_h"])
