@@ -59,7 +59,7 @@ class Job(ABC):
 
     @abstractmethod
     def step(self) -> None:
-        """Make one request."""
+        """Make one request at most."""
 
     @abstractmethod
     def report_failure(self) -> None:

@@ -171,12 +171,11 @@ class Line:
         if not (urgent := [module for module in self._modules if module.urgent_changes()]):
             return None
         module = min(urgent, key=lambda m: (any(m.urgent_changes().values()), m.polled.misses.count))
-        if module.polled.misses.count and self._schedule.is_any_hungry(now_s, self._master.miss_s):
-            return None
-        return module
+        must_wait = module.polled.misses.count and self._schedule.is_any_hungry(now_s, self._master.miss_s)
+        return None if must_wait else module
 
     def _take_stock(self, asked: PolledDevice | None = None) -> None:
-        if asked and asked.is_answering:
+        if asked and asked.misses.replied_s > (self._last_reply_s or -math.inf):
             if self._lost:
                 self._start_afresh()
             self._last_reply_s = asked.misses.replied_s

@@ -43,7 +43,7 @@ class RelayModule(Job):
         self._outputs, self._inputs = profile.outputs, profile.inputs
         self._bank = OutputBank(polled, profile.outputs)
         self._setup = ModuleSetup(polled)
-        self._period_s, self._is_spread, self._has_time_to_spare = USUAL_RELAY * self.watchdog_s, False, True
+        self._period_s, self.is_spread, self._has_time_to_spare = USUAL_RELAY * self.watchdog_s, False, True
         self._visit: Exchanges[None] | None = None
         self._began_s = self._afresh_s = self.due_s
         self._is_checking = self._has_switched = False
@@ -66,7 +66,7 @@ class RelayModule(Job):
         return waited_s if waited_s > self.watchdog_s and self.polled.is_answering else 0.0
 
     def keep(self, periods: Periods) -> None:
-        self._period_s, self._is_spread = periods.relay * self.watchdog_s, periods.spread
+        self._period_s, self.is_spread = periods.relay * self.watchdog_s, periods.spread
         self._has_time_to_spare = periods.relay < LONGEST_RELAY
 
     def start_afresh(self) -> None:
@@ -79,7 +79,9 @@ class RelayModule(Job):
         changes = self._changes()
         if changes != self._pending:
             self._pending, self._tries = changes, 0
-        return changes if max(self._tries, self.polled.misses.count) < _URGENT_TRIES else {}
+        # A module may hear us though we cannot hear it, so a drop is sent once in any case.
+        is_new_drop = not (self._tries or any(changes.values()))
+        return changes if is_new_drop or max(self._tries, self.polled.misses.count) < _URGENT_TRIES else {}
 
     def switch(self) -> None:
         """Write the urgent changes, and have them read back soon."""
@@ -117,13 +119,13 @@ class RelayModule(Job):
             next(self._visit)
         except StopIteration:
             self._visit, self._has_switched = None, False
-            since_s = now_s if self._is_spread else self._began_s
+            since_s = now_s if self.is_spread else self._began_s
             self.due_s = monotonic() + REST_S if self._changes() else since_s + self._period_s
         except NoReplyError:
             self._visit, self.due_s = None, monotonic() + REST_S
             self.report_failure()
         else:
-            if self._is_spread:
+            if self.is_spread:
                 self.due_s = now_s if self.is_in_a_hurry else now_s + self._period_s
 
     @property
@@ -165,7 +167,7 @@ class RelayModule(Job):
             self._is_checking = True
             yield from self._setup.check()
             self._is_checking = False
-        if self._differs(read_back) or not (self._is_spread and read_back):
+        if self._differs(read_back) or not (self.is_spread and read_back):
             yield from self._write(set(self.wanted))
         if self._differs(read_back):
             read_back = yield from self._bank.read()

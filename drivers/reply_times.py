@@ -7,7 +7,7 @@ from typing import NamedTuple
 _LONGEST_USUAL_S = 1.0
 _FORGETTING = 0.9
 # How long a gateway waits for a silent device, with all else in its queue. Most leave the factory with 1 s.
-_USUAL_HOLD_S = 1.0
+USUAL_HOLD_S = 1.0
 _LONGEST_HOLD_S = 3.0
 
 
@@ -27,7 +27,7 @@ class ReplyTimes:
     def __init__(self, is_gateway: bool) -> None:
         self.latency_s: dict[int, float] = {}
         self.usual_s = 0.0
-        self.hold_s = _USUAL_HOLD_S if is_gateway else 0.0
+        self.hold_s = USUAL_HOLD_S if is_gateway else 0.0
         self._unanswered: dict[int, _Unanswered] = {}
         self._misses = 0
         self._first_miss_s: float | None = None
@@ -76,4 +76,4 @@ class ReplyTimes:
     def _note_hold(self, heard_s: float, requests: int) -> None:
         if self.hold_s and self._first_miss_s is not None:
             each_s = (heard_s - self._first_miss_s) / requests
-            self.hold_s, self._first_miss_s = min(max(each_s, _USUAL_HOLD_S), _LONGEST_HOLD_S), None
+            self.hold_s, self._first_miss_s = min(max(each_s, USUAL_HOLD_S), _LONGEST_HOLD_S), None

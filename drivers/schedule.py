@@ -7,6 +7,7 @@ from enum import IntEnum, auto
 from drivers.budget import Demand, ModuleCost, Periods, share_out
 from drivers.job import Job, Kind, Standing
 from drivers.relay import RelayModule
+from drivers.reply_times import USUAL_HOLD_S
 
 _WATCHDOG_MARGIN_S = 0.3
 # After a missed reply, what it held up gets this long, or as long as the miss took, before the next risk.
@@ -97,8 +98,8 @@ class Schedule:
         visits = [job for job, standing in due if job.kind is Kind.RELAY and standing is Standing.ANSWERING]
         if hungry := self._hungry(visits, now_s + miss_s):
             return hungry
-        if self._just_missed and self._is_gateway and (witness := _witness(jobs)):
-            return witness
+        if self._is_gateway and (job := self._for_the_gateway(jobs, now_s)):
+            return job
         if now_s < self._caught_up_s:
             due = self._catching_up(due)
         if not due:
@@ -154,6 +155,13 @@ class Schedule:
             if from_s < self.next_s:
                 self.next_s = from_s
         return due
+
+    def _for_the_gateway(self, jobs: Sequence[Job], now_s: float) -> Job | None:
+        """Any request may start its long wait, so visits come early if the line can afford whole ones."""
+        if self._just_missed and (witness := _witness(jobs)):
+            return witness
+        visited = [module for module in self._modules if module.polled.is_answering and not module.is_spread]
+        return self._hungry([m for m in visited if m.watchdog_s > 2 * USUAL_HOLD_S], now_s + USUAL_HOLD_S)
 
     def _feed_first(self, now_s: float, miss_s: float) -> Job | None:
         """A module that could not wait out a likely miss. Each is fed once, or the try might never come."""

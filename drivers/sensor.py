@@ -1,18 +1,17 @@
-"""When a sensor's values are read and its settings compared. `fetch.py` knows how."""
+"""When a sensor's values are read. `fetch.py` knows how."""
 
 import math
 from collections.abc import Sequence
 from time import monotonic
 
 from drivers.budget import OTHER_PERIOD_S, Periods
-from drivers.exchanges import Exchanges
 from drivers.fetch import Fetch, plan
 from drivers.job import Claim, Job, Kind, Standing
 from drivers.master import ExceptionReplyError, NoReplyError
-from drivers.module_setup import ModuleSetup
 from drivers.polled_device import PATIENCE_S, REST_S, Misses, PolledDevice
 from drivers.readings import Listener, Reading
 from drivers.relay import RelayModule
+from drivers.settings_check import SettingsCheck
 
 # After a missed reply, reads that it would fit are held back; a level never until it counts as lost.
 _HOLD_S = 2.0
@@ -33,7 +32,7 @@ class Sensor:
         self.listener = listener
         self._channels = channels
         self._checks = [
-            SettingsCheck(self, polled)
+            SettingsCheck(polled, listener, lambda: self.under_way is not None)
             for polled in channels
             if polled.device.setup and not RelayModule.serves(polled.device)
         ]
@@ -219,43 +218,3 @@ class Block(Job):
         missed_s = max(block._missed_s for block in alike if block is not self)
         latest_s = max(replied_s, self._made_s) + _OLDEST_HELD_LEVEL_S
         return max(rested_s, min(missed_s + _HOLD_S, latest_s))
-
-
-class SettingsCheck(Job):
-    """Compares a sensor's settings with its profile now and then, while it answers."""
-
-    kind = Kind.OTHER
-    frames = 0
-
-    def __init__(self, sensor: Sensor, polled: PolledDevice) -> None:
-        super().__init__(polled, monotonic())
-        self._sensor = sensor
-        self._setup = ModuleSetup(polled)
-        self._check: Exchanges[None] | None = None
-
-    def start_afresh(self) -> None:
-        self._setup.doubt()
-        self._check, self.due_s = None, monotonic()
-
-    def claim(self) -> Claim:
-        is_free = self.polled.is_answering and not self._sensor.under_way
-        standing = Standing.ANSWERING if self._setup.is_settled else Standing.UNTRIED
-        if not (self._check or self._setup.is_due):
-            self.due_s = monotonic() + OTHER_PERIOD_S
-        return Claim(self.due_s if is_free else math.inf, standing)
-
-    def step(self) -> None:
-        try:
-            if self._check is None:
-                self._check = self._setup.check()
-                next(self._check)
-            next(self._check)
-        except StopIteration:
-            self._check = None
-            self._sensor.listener.on_setup(self.polled.device.id, self._setup.problem)
-        except NoReplyError:
-            self._check, self.due_s = None, monotonic() + OTHER_PERIOD_S
-
-    def report_failure(self) -> None:
-        """The sensor's own readings tell of that."""
-        self._check = None

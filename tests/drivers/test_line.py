@@ -85,6 +85,14 @@ def test_a_reply_that_comes_late_and_alone_is_not_taken_for_another_value(far_en
     assert 840 not in heard.values["temperature_c"]
 
 
+def test_a_sensors_setting_is_compared_and_never_written(far_end, start_line):
+    far_end.answer = Slave({0: 77, 11: 255})
+    damped = values(pressure_mbar=0) | {"setup": [{"register": 11, "value": 0, "write": False}]}
+    _, heard = start_line(damped, timeout_ms=2000)
+    assert "is 255 and must be 0" in str(wait_for(lambda: heard.setups.get("d1")))
+    assert {request[1] for request in far_end.requests} == {3}
+
+
 def test_a_missed_reply_is_reported_counted_and_retried(far_end, start_line):
     slave = Slave({0: 77})
     far_end.answer = lambda request: slave(request) if len(far_end.requests) > 1 else b""

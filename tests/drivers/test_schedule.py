@@ -148,6 +148,27 @@ def test_a_gateway_that_waits_for_the_dead_costs_the_healthy_nothing_but_time(st
     assert not paper.was_lost
 
 
+def test_no_watchdog_fires_on_a_slow_gateway_whenever_a_device_dies(start):
+    paper = start(12, hold_s=1, **SLOW)
+    since_s = paper.now_s
+    for tank in range(1, 9):
+        paper.dead = {f"p{tank}"}
+        paper.run(3.3)
+        paper.dead = set()
+        paper.run(2)
+    assert oldest_s(paper, "r", since_s) < 2.9
+
+
+def test_a_drop_is_sent_at_once_to_a_module_that_is_not_heard(start):
+    paper = start()
+    paper.dead = {"r1"}
+    while not paper.failed_s["r1"]:
+        paper.run(0.001)
+    paper.outputs = {0: False, 1: False}
+    since_s = paper.run(0.01)
+    assert paper.asked_s["r1"][-1] == pytest.approx(since_s, abs=0.03)
+
+
 @pytest.mark.parametrize("hold_s", [0, 1])
 def test_a_line_that_falls_silent_is_lost_within_the_hold_and_not_overloaded(start, hold_s):
     paper = start(hold_s=hold_s, **ORDINARY)
