@@ -11,12 +11,14 @@ from pypdfium2 import raw
 
 from config.formats import Limits, UnreadableError
 
+Box = tuple[float, float, float, float]
 Line = list[tuple[str, float, float]]
 
 _BARS = "|│║┃¦"
 # In heights of a line of type: a space is wider than the first, and a typewriter's letter is the second.
 _LETTER_GAP = 0.15
 _LETTER_WIDTH = 0.53
+_MAX_UNITS = 200
 
 
 @dataclass(slots=True)
@@ -25,9 +27,9 @@ class _Word:
 
     text: str
     turn: int | None
-    box: tuple[float, float, float, float]
+    box: Box
 
-    def upright(self, turn: int) -> tuple[float, float, float, float]:
+    def upright(self, turn: int) -> Box:
         """Left, bottom, right and top, on a page that is turned so that such words read from the left."""
         left, bottom, right, top = self.box
         for _ in range(turn):
@@ -83,18 +85,31 @@ def _words(text: pypdfium2.PdfTextPage) -> Iterator[_Word]:
             yield word
 
 
-def _adjoins(word: _Word, box: tuple[float, float, float, float]) -> bool:
+def _adjoins(word: _Word, box: Box) -> bool:
     left, bottom, right, top = word.upright(word.turn or 0)
     start, low, _, high = _Word("", None, box).upright(word.turn) if word.turn else box
     height = top - bottom
     return left <= start <= right + _LETTER_GAP * height and abs(low + high - bottom - top) < height
 
 
+def _with_powers(boxes: list[tuple[Box, str]]) -> list[tuple[Box, str]]:
+    """The raised 3 of m³ is often set apart from its letter, and would pass for a number on a line above."""
+    metres = [index for index, (_, text) in enumerate(boxes) if text[-1] in "mмMМ"][:_MAX_UNITS]
+    joined = list(boxes)
+    for index, ((start, low, end, high), power) in enumerate(boxes):
+        for metre in metres if power[0] == "3" and not power[1:2].isdigit() else ():
+            (left, bottom, right, top), text = boxes[metre]
+            height = top - bottom
+            if abs(start - right) < 0.3 * height and bottom < low < top and high - low < 0.9 * height:
+                joined[metre], joined[index] = ((left, bottom, end, top), text + power), ((0, 0, 0, 0), "")
+    return [each for each in joined if each[1]]
+
+
 def _lines(words: list[_Word]) -> list[Line]:
     if not words:
         return []
     turn = Counter(word.turn or 0 for word in words).most_common(1)[0][0]
-    boxes = [(word.upright(turn), word.text) for word in words]
+    boxes = _with_powers([(word.upright(turn), word.text) for word in words])
     height = median(top - bottom for (_, bottom, _, top), _ in boxes) or 1.0
     letter = _LETTER_WIDTH * height
     lines: list[Line] = []

@@ -31,31 +31,40 @@ class _Entry(NamedTuple):
     volume: float
 
 
+class Addons(NamedTuple):
+    """The columns that add-ons take in each row; and the rows that hold only them, or their headings."""
+
+    cells: dict[int, set[int]]
+    rows: set[int]
+    captions: set[int]
+
+
 def without_addons(sheet: Sheet, remarks: Remarks, notes: list[SourceLine]) -> Sheet:
     """Their headings go to `notes`, so that the table's own heading still holds for the rows after them."""
     lines = sheet.lines
-    numbers = [line.numbers() for line in lines]
-    taken: dict[int, set[int]] = defaultdict(set)
-    for row, column in (*_along_lines(numbers), *_Search(numbers).cells()):
-        taken[row].add(column)
-    emptied = {row for row, columns in taken.items() if len(numbers[row]) - len(columns) < 2}
-    first_row = next(
-        (row for row, found in enumerate(numbers) if len(found) > 1 and row not in emptied), None
-    )
-    if first_row is None:
-        return sheet
-    for row, columns in taken.items():
+    found = find_addons([line.numbers() for line in lines])
+    for row, columns in found.cells.items():
         remarks.pass_over(lines[row], say("add-ons for parts of a step; levels are interpolated instead"))
         for column in columns:
             lines[row].cells[column] = ""
-    captions = set()
-    for row in emptied:
-        # Before the first row, and with nothing else between, the heading above is the table's.
-        if not (row < first_row and all(between in emptied for between in range(row, first_row))):
-            captions |= set(_caption(numbers, row))
-    notes += (lines[row] for row in sorted(captions))
-    left_out = emptied | captions
+    notes += (lines[row] for row in sorted(found.captions))
+    left_out = found.rows | found.captions
     return Sheet([line for row, line in enumerate(lines) if row not in left_out], sheet.separator)
+
+
+def find_addons(numbers: list[dict[int, float]]) -> Addons:
+    """Among the numbers of each line, by column. A file with nothing else has none."""
+    cells: dict[int, set[int]] = defaultdict(set)
+    for row, column in (*_along_lines(numbers), *_Search(numbers).cells()):
+        cells[row].add(column)
+    rows = {row for row, columns in cells.items() if len(numbers[row]) - len(columns) < 2}
+    first_row = next((row for row, found in enumerate(numbers) if len(found) > 1 and row not in rows), None)
+    if first_row is None:
+        return Addons({}, set(), set())
+    # Right above the table's first row, the heading above them is the table's.
+    while first_row - 1 in rows:
+        first_row -= 1
+    return Addons(cells, rows, {above for row in rows - {first_row} for above in _caption(numbers, row)})
 
 
 def _caption(numbers: list[dict[int, float]], row: int) -> Iterator[int]:
@@ -124,21 +133,23 @@ class _Search:
         ]
 
     def _multiples(self, first: _Entry, step: float, count: int) -> list[_Entry]:
-        def closest(times: int, each: float, column: int) -> _Entry | None:
+        def closest(times: int, each: float, by: _Entry) -> _Entry | None:
             near = self._near(times * step, first.row, first.row + count + 1)
             return min(
-                near, key=lambda e: (abs(e.volume - times * each), abs(e.column - column)), default=None
+                near,
+                key=lambda e: (abs(e.volume - times * each), abs(e.row - by.row), abs(e.column - by.column)),
+                default=None,
             )
 
         last = first
         for times in range(2, count + 1):
             each = last.volume / (times - 1)
-            entry = closest(times, each, last.column)
+            entry = closest(times, each, last)
             if entry is None or not abs(entry.volume - times * each) <= 0.6 * each:
                 return []
             last = entry
         # The table's own first rows may stand beside them, so choose again now that the multiple is exact.
-        chosen = (closest(times, last.volume / count, last.column) for times in range(1, count + 1))
+        chosen = (closest(times, last.volume / count, last) for times in range(1, count + 1))
         found = [entry for entry in chosen if entry]
         rows = {entry.row for entry in found}
         unbroken = all(row in rows or not self._numbers[row] for row in range(min(rows), max(rows)))

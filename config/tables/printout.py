@@ -11,9 +11,10 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from config.tables.amounts import FOOT_MARK, INCH_MARK
+from config.tables.addons import find_addons
+from config.tables.amounts import FOOT_MARK, INCH_MARK, read_amount
 from config.tables.headings import MAX_HEADING_LINES, Role, is_unit, read_heading
-from config.tables.numerals import tidy
+from config.tables.numerals import read_cell, tidy
 from config.tables.units import unit_spelled
 
 
@@ -59,8 +60,10 @@ def split_printout(lines: list[list[Word]]) -> tuple[list[list[str]], bool]:
     """
     rows: list[list[str]] = []
     doubtful = False
-    for above, below in _stretches([_Printed(words) for words in lines]):
-        heading = [line for line in above if line.phrases][-MAX_HEADING_LINES:]
+    printed = [_Printed(words) for words in lines]
+    _set_addons_aside(printed)
+    for above, below in _stretches(printed):
+        heading = [line for line in above if line.phrases and not line.aside][-MAX_HEADING_LINES:]
         data = [line for line in below if line.is_row]
         grouped = _has_thousands(data, heading)
         doubtful = doubtful or (not grouped and any(line.grouped != line.apart for line in data))
@@ -71,6 +74,8 @@ def split_printout(lines: list[list[Word]]) -> tuple[list[list[str]], bool]:
         for line in (*above, *below):
             if line.is_row:
                 rows.append(grid.row(line.grouped if grouped else line.apart))
+            elif line.aside:
+                rows.append([cell.text for cell in line.cells or line.whole])
             else:
                 rows.append(grid.note(parts.get(id(line)) or line.whole))
     return rows, doubtful
@@ -81,6 +86,7 @@ class _Printed:
 
     def __init__(self, words: list[Word]) -> None:
         self.phrases = _phrases(words)
+        self.aside = False
         figures = sum(bool(_FIGURE.match(word.text)) for phrase in self.phrases for word in phrase)
         others = [word.text for phrase in self.phrases for word in phrase if not _FIGURE.match(word.text)]
         self.is_row = figures > max(sum(bool(tidy(text)) and not unit_spelled(text) for text in others), 1)
@@ -90,6 +96,11 @@ class _Printed:
         if others and self.is_row:
             self.apart, self.grouped = _with_units(self.apart), _with_units(self.grouped)
         self.is_row = sum(bool(_FIGURE.match(cell.text)) for cell in self.apart) > 1
+
+    @property
+    def cells(self) -> list[Word]:
+        """As far as the line alone tells."""
+        return self.apart if self.has_close_figures or len(self.grouped) < 2 else self.grouped
 
     @property
     def has_close_figures(self) -> bool:
@@ -153,6 +164,24 @@ def _with_units(cells: list[Word]) -> list[Word]:
     return joined
 
 
+def _set_addons_aside(lines: list[_Printed]) -> None:
+    """Their columns are not the table's, and the table may go on under their heading."""
+
+    def numbers(line: _Printed) -> dict[int, float]:
+        values = (_value(cell.text) for cell in line.cells)
+        return {column: value for column, value in enumerate(values) if value is not None}
+
+    filled = [line for line in lines if line.phrases]
+    found = find_addons([numbers(line) for line in filled])
+    for row in found.rows | {row for row in found.captions if _names_columns(filled[row].whole)}:
+        filled[row].aside, filled[row].is_row = True, False
+
+
+def _value(text: str) -> float | None:
+    cell = read_cell(text)
+    return cell if isinstance(cell, float) else read_amount(cell)
+
+
 def _stretches(lines: list[_Printed]) -> Iterator[tuple[list[_Printed], list[_Printed]]]:
     """The lines above a run of rows, and the run, which goes on past anything but a heading."""
     above: list[_Printed] = []
@@ -162,7 +191,7 @@ def _stretches(lines: list[_Printed]) -> Iterator[tuple[list[_Printed], list[_Pr
         if not line.is_row:
             waiting.append(line)
             continue
-        if not below or any(_names_columns(each.whole) for each in waiting):
+        if not below or any(_names_columns(each.whole) for each in waiting if not each.aside):
             yield above, below
             above, below, waiting = waiting, [], []
         below += (*waiting, line)
