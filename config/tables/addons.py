@@ -175,7 +175,9 @@ class _Search:
             return True
         below = self._numbers[last.row + 1] if last.row + 1 < len(self._numbers) else {}
         level, volume = below.get(last.column, 0), below.get(last.volume_column, 0)
-        return level > len(found) * step and 0.5 < volume / (level / step * each) < 2
+        # After the first inch, a chart may write only the fractions again.
+        times = len(found) + 1 if level == step and step in (1 / 8, 1 / 16) else level / step
+        return times > len(found) and 0.5 < volume / (times * each) < 2
 
     def _cells_of(self, found: list[_Entry]) -> Iterator[tuple[int, int]]:
         """With the row for zero, and with the columns of the other belts."""

@@ -214,6 +214,8 @@ def _is_column_numbers(pairs: list[Pair], index: int) -> bool:
     """The line 1, 2 is also 2 litres at 1 cm, if the rows after it go on from there."""
     if not numbers_columns(pairs[index].line):
         return False
+    if len(pairs[index].line.numbers()) > 3:
+        return True
     run = pairs[index : index + 3]
     levels = [pair.level for pair in run if isinstance(pair.level, float)]
     volumes = [pair.volume for pair in run if isinstance(pair.volume, float)]

@@ -22,6 +22,8 @@ _FRAMED = re.compile(r"^ *([:!])[^\n]*\1 *$", re.MULTILINE)
 # The colons and spaces of a log's date and time separate nothing.
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d[./]\d\d?[./]\d\d|\d{4}(?: г\.)? \d\d?:\d\d")
 _TIME = re.compile(r"(?<![^\t;|,])[^\t;|,]{0,30}\d:\d\d[^\t;|,]{0,20}(?![^\t;|,])")
+_COMMA_AFTER_UNIT = re.compile(r'[^\W\d],"?\d')
+_FEET_DASH_INCHES = re.compile(r"\d\d?-\d\d?")
 _SAMPLE_LINES = 400
 _SAMPLE_WIDTH = 2000
 
@@ -82,7 +84,8 @@ def _separator(lines: list[str]) -> str:
         )
         for mark in "\t;|,"
     }
-    scores |= {mark: sum(_is_data(line.split(mark)) for line in sample) for mark in (":", "!", "~", SPACE)}
+    scores |= {mark: sum(_is_data(line.split(mark)) for line in sample) for mark in ":!~"}
+    scores[SPACE] = sum(_is_data(line.split(SPACE)) for line in sample if not _COMMA_AFTER_UNIT.search(line))
     best = max(scores, key=scores.__getitem__)
     for mark in "\t;|":
         if scores[mark] * 2 > scores[best]:
@@ -99,6 +102,8 @@ def _is_data(cells: Iterable[str]) -> bool:
 
 def _is_number(cell: str) -> bool:
     text = tidy(cell)
+    if _FEET_DASH_INCHES.fullmatch(text):
+        return True
     return not cell.endswith(",") and (parse_number(text) is not None or read_amount(text) is not None)
 
 

@@ -110,6 +110,8 @@ def read_headings(lines: Sequence[SourceLine]) -> dict[int, Heading]:
     by_units: dict[int, Heading] = {}
     for line in reversed(lines[-MAX_HEADING_LINES:]):
         texts, complete = line.texts(), _is_complete(found)
+        if by_units and any(map(_is_of_a_title, texts.values())):
+            break
         for column, text in _spread(texts, found).items():
             if column in found:
                 found[column] = _extended(found[column], text, alone=len(texts) == 1)
@@ -169,6 +171,13 @@ def is_unit(text: str) -> bool:
 
 def _has_figures(text: str) -> bool:
     return bool(re.search(r"\d", without_units(re.sub(r"(?:15|20|60) ?[°º]", "", plain(text)))))
+
+
+def _is_of_a_title(text: str) -> bool:
+    """“Capacity 2,800 bbl” or “Sheet 2”, but not “Volume of 1 mm”."""
+    if not _has_figures(text):
+        return False
+    return read_heading(text).role is Role.UNKNOWN or bool(re.search(r"\d[.,]?\d\d", text))
 
 
 def _is_part_of_one(text: str, below: dict[int, Heading]) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from calc.message import say
 from config.tables.addons import without_addons
 from config.tables.amounts import read_amounts
-from config.tables.cells import Sheet, SourceLine, refusal
+from config.tables.cells import Sheet, SourceLine, is_failed_formula, refusal
 from config.tables.columns import column_blocks, unheaded_blocks
 from config.tables.headings import Heading, Role, read_heading, read_headings, roles_of
 from config.tables.matrix import across_of, matrix_block
@@ -84,6 +84,9 @@ def _sections(sheet: Sheet, notes: list[SourceLine]) -> list[Section]:
     breaks = 0
     for index, line in enumerate(sheet.lines):
         count = sum(isinstance(cell, float) for cell in line.cells)
+        if count == 0 and not above and all(map(is_failed_formula, line.texts().values())):
+            sections[-1].lines.append(line)
+            continue
         if count == 0 or (count == 1 and roles_of(read_headings([line])) >= _PAIR):
             above.append(line)
             notes.append(line)

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from calc.message import say
 from config.tables.amounts import counts_feet
-from config.tables.cells import SourceLine, refusal
+from config.tables.cells import Cell, SourceLine, refusal
 from config.tables.headings import Heading, Role
 from config.tables.numerals import Figure, unit_of
 from config.tables.units import FOOT, INCH
@@ -13,6 +13,7 @@ from config.tables.units import FOOT, INCH
 def join_levels(headings: dict[int, Heading], rows: list[SourceLine]) -> dict[int, Heading]:
     """Put each whole level in the column of its smaller part, and return the headings that are left."""
     joined = dict(headings)
+    _carry_inches(rows, [column for column, heading in headings.items() if heading.unit is INCH])
     large: float | None = None
     for (left, first), (right, second) in pairwise(headings.items()):
         if ratio := _parts_in_one(first, second, [(row.at(left), row.at(right)) for row in rows]):
@@ -27,7 +28,25 @@ def join_levels(headings: dict[int, Heading], rows: list[SourceLine]) -> dict[in
     return joined
 
 
-def _parts_in_one(first: Heading, second: Heading, cells: list[tuple[float | str, float | str]]) -> int:
+def _carry_inches(rows: list[SourceLine], columns: list[int]) -> None:
+    """`5`, then 1/4, 1/2 and 3/4 for its parts."""
+    cells = [(row, column) for column in columns for row in rows if isinstance(row.at(column), float)]
+    parts = [cell for row, column in cells if _is_bare_fraction(cell := row.at(column))]
+    if len(set(parts)) == len(parts):
+        return
+    whole = 0.0
+    for row, column in cells:
+        if _is_bare_fraction(cell := row.at(column)):
+            row.cells[column] = whole + float(cell)
+        else:
+            whole = float(cell) // 1
+
+
+def _is_bare_fraction(cell: Cell) -> bool:
+    return isinstance(cell, Figure) and cell < 1 and "/" in cell.text
+
+
+def _parts_in_one(first: Heading, second: Heading, cells: list[tuple[Cell, Cell]]) -> int:
     """12 for feet beside inches; 0 unless the second column holds what is left over from the first."""
     if not (first.role is second.role is Role.LEVEL and first.unit and second.unit and second.unit.size):
         return 0

@@ -94,3 +94,51 @@ def test_a_column_that_is_not_understood_is_warned_of():
 def test_refusals(data, reason):
     with pytest.raises(BadInputError, match=reason):
         list_cars(RailGaugingJob, data, "train")
+
+
+HEADING = "№ п/п;№ вагона;Взлив, см;Температура, °C"
+TWO_CARS = "1;50123454;210,4;52,3\n2;50123462;221,0;51,5"
+
+
+def listed(*lines):
+    return list_cars(RailGaugingJob, "\n".join(lines).encode(), "train")
+
+
+@pytest.mark.parametrize(
+    "footer", ["Среднее;;215,7;51,9", ";По составу;215,7;51,9", ";;431,4;", "3;Ср.;216;52", ";2;215,7;51,9"]
+)
+def test_a_sum_or_a_mean_is_no_car_whatever_it_is_called(footer):
+    found = listed(HEADING, TWO_CARS, footer)
+    assert [car["number"] for car in found.cars] == ["50123454", "50123462"]
+    assert [str(warning) for warning in found.warnings] == [
+        "train: row 4: is the sum or the mean of the cars above, and was left out"
+    ]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        (HEADING, TWO_CARS, "Наибольший;;221,0;52,3"),
+        (HEADING, TWO_CARS, ";;230,0;50,0"),
+        (HEADING, TWO_CARS, "3;;215,7;51,9"),
+        ("Взлив, см;Температура, °C", "210,4;52,3", "221,0;51,5", "215,7;51,9"),
+    ],
+)
+def test_a_row_that_does_not_prove_itself_a_car_is_refused(lines):
+    with pytest.raises(BadInputError, match="row 4: it is not clear that this row is a car"):
+        listed(*lines)
+
+
+def test_a_numbered_car_that_happens_to_be_the_mean_is_kept_with_a_warning():
+    found = listed(HEADING, TWO_CARS, "3;50123470;215,7;51,9")
+    assert (len(found.cars), len(found.warnings)) == (3, 1)
+
+
+def test_cars_filled_alike_and_an_owner_called_total_are_cars():
+    assert len(listed("level_mm;temperature_c", *["2800;50"] * 4).cars) == 4
+    assert len(listed("owner;number;level_mm", "Total;50123454;2800", "Lukoil;50123462;2700").cars) == 2
+
+
+def test_units_in_cells_and_numbers_in_the_title():
+    found = listed("Накладная;217", "Путь;200", "Вагон;Брутто, т;Взлив, см", "50123454;84,150;210,4 см")
+    assert found.cars == [{"number": "50123454", "level_mm": 2104}]

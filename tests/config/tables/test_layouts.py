@@ -73,6 +73,23 @@ TEXTS = {
     "row numbers": text([("№ п/п", *RU), *((n, *row) for n, row in enumerate(ROWS, 1))]),
     "one tank named in a column": text([("tank", *EN), *(("T1", *row) for row in ROWS)], ","),
     "side by side": text([RU * 2, *HALVES]),
+    "side by side, headed once": text([RU, *HALVES]),
+    "tildes": text([EN, *ROWS], "~"),
+    "units in the cells": text([("Уровень", "Объём"), *((f"{h} см", f"{v} л") for h, v in grouped(" "))]),
+    "units in the cells alone": text([(f"{h} cm", f"{v} l") for h, v in ROWS], "   "),
+    "numbers in the title": text([("Резервуар №", 217), ("Мёртвая полость, мм", 200), ("Днище", 950), *M3]),
+    "pairs in ruled cells": text(
+        [("", *["Уровень, см   Объём, м3"] * 2, "")]
+        + [("", f"{a:>8}{comma(v):>13}", f"{b:>8}{comma(w):>13}", "") for a, v, b, w in HALVES],
+        "|",
+    ),
+    "a data plate over bare units": text([("Site", "Safety factor"), ("CM", "LITRES"), *ROWS], "    "),
+    "a page header among the rows": text([RU * 2, *HALVES[:50], ("DEPOT:", 731.4, 3, 2024), *HALVES[50:]]),
+    "a total beside a row": text([RU * 2, (*ROWS[0], *ROWS[199]), (*ROWS[1], "Итого", 15699), *ROWS[2:199]]),
+    "a table of belts": text([("Пояс", "Высота, мм", "Объём, л"), (1, 995, 7800), (2, 995, 7800), RU, *ROWS]),
+    "add-ons among the rows": text(
+        [RU, *ROWS[:100], ("мм", "л"), *((mm, 10 * mm) for mm in range(1, 10)), *ROWS[100:]]
+    ),
     "side by side, units once": text([(*RU, "Уровень", "Объём"), *HALVES]),
     "units in a row of their own": text([("Dip", "Contents"), ("cm", "ltr"), *ROWS]),
     "units above the names": text([("cm", "l"), ("Level", "Volume"), *ROWS]),
@@ -152,6 +169,36 @@ def test_workbook_whatever_its_name(layout):
 def test_encodings_even_those_that_lose_the_cube(encoding):
     data = text(M3).replace("м3", "м³").replace("\n", "\r\n").encode(encoding, "replace")
     assert points(parse_table(data, "tank.csv")) == EXPECTED
+
+
+def test_a_western_code_page():
+    assert (
+        points(parse_table(text([("Höhe (cm)", "Volume (m³)"), *M3[1:]]).encode("cp1252"), "t")) == EXPECTED
+    )
+
+
+def test_round_volumes_whose_zeros_were_left_off_are_no_sign_of_thousands():
+    rows = [(100 + 10 * n, f"{1.125 * n + 1:.3f}".removesuffix(".000")) for n in range(50)]
+    assert parse_table(text([("cm", "m3"), *rows]).encode(), "t").table.full_m3 == 56.125
+
+
+def test_every_line_is_used_or_passed_over_for_a_reason():
+    addons = [(mm, 10 * mm) for mm in range(1, 10)]
+    rows = [("Резервуар №", 7), RU, *ROWS[:100], ("Лист", 2), *ROWS[100:], *addons]
+    read = parse_table(text(rows).encode(), "t")
+    assert [str(line) for line in read.passed_over[:4]] == [
+        "t: row 1: “Резервуар № 7”: a title, a heading or a note",
+        "t: row 2: “Уровень, см Объём, л”: a title, a heading or a note",
+        "t: row 103: “Лист 2”: a header, a footer or a note among the rows",
+        "t: row 204: “1 10”: add-ons for parts of a step; levels are interpolated instead",
+    ]
+    assert len(read.passed_over) + len(read.table.rows) == len(rows)
+
+
+@pytest.mark.parametrize("levels", [range(1, 10), range(1, 40), [*range(1, 10), *range(10, 400, 10)]])
+def test_the_first_rows_of_a_flat_bottom_are_not_add_ons(levels):
+    read = parse_table(text([RU, *((level, 731 * level) for level in levels)]).encode(), "t")
+    assert [row.level_mm for row in read.table.rows] == [10 * level for level in levels]
 
 
 def test_a_dos_printout():

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -71,6 +72,18 @@ def test_a_fall_names_the_mistyped_row_and_no_other(level, volume):
         ),
         (b"cm litres\n1 950\n2 1 020\n3 1 090\n", "cut one in two"),
         (b"cm\tlitres\n50\t1,500\n100\t4,250\n", "1.500 could also mean 1500"),
+        ([("Уровень, см", "Объём, м3"), *ROWS], "cross-section of 7888.9 m², which no tank"),
+        ([RU, *((h, f"{v / 1000:.4f}") for h, v in ROWS)], "which no tank"),
+        ([("Уровень, мм", "Объём, л"), *ROWS], "which no tank"),
+        ([RU, *ROWS[:150], *((h, v * 1000) for h, v in ROWS[150:])], "row 152: the volume leaps"),
+        (
+            [RU, *ROWS[:150], *(("", "", "", "", "", *row) for row in ROWS[150:])],
+            "row 152: the row for 150 cm",
+        ),
+        (changed(80, ("800 mm", litres(80))), "row 82: this row is in mm, but its column is in cm"),
+        (changed(80, (80, "5   867")), "row 82: at 80 cm the volume “5 867” is not a number"),
+        (changed(80, ("#REF!", "#REF!")), "row 82: the level “#REF!” is not a number"),
+        (b"\x89PNG\r\n", "a scan or a picture"),
         (b"", "no table was found"),
         (b"%PDF-1.7\n", "damaged or cut short"),
         (b"<html><table>", "save the table as XLSX or CSV"),
@@ -87,6 +100,18 @@ def test_a_sheet_for_each_tank():
     message = refusal(xlsx({"РГС 1": [RU, *ROWS], "РГС 2": [RU, *OTHER_TANK]}))
     assert "several tanks" in message
     assert "sheet “РГС 2”, row" in message
+
+
+def test_a_failed_formula_is_named_by_its_cell():
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        sheet = book.add_worksheet("1")
+        for index, row in enumerate([RU, *ROWS]):
+            sheet.write_row(index, 0, row)
+        sheet.write_formula("B2", "=1/0", None, "#DIV/0!")
+    for data in (file.getvalue(), Path(__file__).with_name("failed-formula.xls").read_bytes()):
+        assert "row 2, cell B2: at" in (message := refusal(data))
+        assert "“#DIV/0!” is not a number" in message
 
 
 def test_two_sheets_whose_levels_interleave():
