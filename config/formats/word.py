@@ -71,8 +71,8 @@ def rtf_text(data: bytes, limits: Limits) -> str:
     # Report generators write bytes of the code page as they are, where Word would escape them.
     source = re.sub(rb"[\x80-\xff]", lambda byte: b"\\'%02x" % byte[0][0], data).decode("ascii")
     source = _CONTROL.sub(_passed_through, _HEX_DATA.sub("", source))
-    text = _recoded(rtf_to_text(source, encoding="cp1252", errors="replace"))
-    return "\n".join(_rtf_lines(text))
+    text = rtf_to_text(source, encoding="cp1252", errors="replace")  # type: ignore[no-untyped-call]
+    return "\n".join(_rtf_lines(_recoded(text)))
 
 
 def _unclosed(data: bytes) -> bool:
