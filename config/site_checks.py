@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator
 
 from calc.message import Message, say
+from config.books import totalizer_mistakes
 from config.device_checks import address_clashes, device_cautions, device_mistakes
 from config.document import key_path
 from config.draft import Draft, Finding, sound, unknown_id
@@ -24,6 +25,9 @@ def mistakes(draft: Draft, units_known: bool) -> Iterator[Finding]:
             message = say("is the port of line {name}; a till needs a port of its own", name=line.id)
             yield "hosts.veeder_root.port", message
     contacts = {tank.pump_running for tank in settings.tanks if tank.pump_running}
+    tank_ids = [tank.id for tank in settings.tanks if sound(tank, "id")]
+    for path, message in totalizer_mistakes(settings.totalizers, draft.devices, tank_ids):
+        yield key_path(path), message
     horns = {tank.horn for tank in settings.tanks if tank.horn}
     for place, tank in enumerate(settings.tanks):
         findings = list(tank_mistakes(draft, place))

@@ -10,6 +10,7 @@ from config.document import suggest
 from simulator.device import SimulatedDevice
 from simulator.faults import Fault
 from simulator.player import Player
+from simulator.sensor import SimulatedSensor
 from simulator.tank import Flow, SimulatedTank
 
 Found = TypeVar("Found")
@@ -17,11 +18,17 @@ Found = TypeVar("Found")
 HELP = f"""\
 status                          every tank's true state, and what is broken
 set TANK WHAT VALUE             level or water (mm), density (kg/m3), temperature (C), vapour (mbar)
+                                waves or splash (mm), period (s), switch, noise or dead-band (mm)
 fill TANK [M3_PER_H [M3]]       start a tanker; it pumps while the permit is on
 draw TANK [M3_PER_H [M3]]       draw fuel
 stop TANK                       send the tanker away and close the tap
 weld TANK                       the pump runs whatever the permit says
 break DEVICE FAULT [REQUESTS]   {", ".join(Fault)}
+block TANK [MM_PER_MIN]         its level sensor is blocked: it keeps its noise, and may sink
+scale TANK FACTOR               its level sensor shows this share of the truth
+spike TANK MM                   its next reading is so much too high
+cut DEVICE                      its sensor's wire is cut
+loop DEVICE MA                  its 4-20 mA loop carries this current
 freeze DEVICE                   its readings stand still
 lie DEVICE QUANTITY VALUE       it shows this, as in: lie p1 pressure_mbar -20
 stick DEVICE CHANNEL on|off     a relay stays so, whatever is written
@@ -39,7 +46,14 @@ _TRUTHS = {
     "density": ("density_kg_m3", 300, 2000),
     "temperature": ("temperature_c", -100, 200),
     "vapour": ("vapour_mbar", -1000, 1000),
+    "waves": ("waves_mm", 0, 1000),
+    "splash": ("splash_mm", 0, 1000),
+    "period": ("wave_period_s", 0.1, 600),
+    "switch": ("switch_mm", 0, 50_000),
+    "noise": ("noise", 0, 1000),
+    "dead-band": ("dead_band", 0, 1000),
 }
+_OF_THE_GAUGE = ("noise", "dead_band")
 _FILLS_PER_H = 6
 
 
@@ -59,6 +73,11 @@ class Console:
             "stop": self._stop,
             "weld": self._weld,
             "break": self._break,
+            "block": self._block,
+            "scale": self._scale,
+            "spike": self._spike,
+            "cut": self._cut,
+            "loop": self._loop,
             "freeze": self._freeze,
             "lie": self._lie,
             "stick": self._stick,
@@ -127,6 +146,10 @@ class Console:
         tank = self._tank(name)
         attribute, low, high = _find("quantity", what, _TRUTHS)
         number = _number(value, low, high)
+        if attribute in _OF_THE_GAUGE:
+            sensor, per_mm = self._depot.gauge(name)
+            setattr(sensor, attribute, number * per_mm)
+            return
         if what == "water" and number > tank.level_mm:
             raise CommandError(
                 f"the level is {tank.level_mm:.1f} mm, and water lies under it; raise it first"
@@ -152,6 +175,24 @@ class Console:
     def _break(self, name: str, fault: str, requests: str | None = None) -> None:
         kind = _find("fault", fault, {str(kind): kind for kind in Fault})
         self._device(name).faults.inject(kind, _whole(requests, 1, 10**9) if requests else None)
+
+    def _block(self, name: str, sinking: str = "0") -> None:
+        sensor, per_mm = self._gauge(name)
+        sensor.block(_number(sinking, 0, 1000) / 60 * per_mm)
+
+    def _scale(self, name: str, factor: str) -> None:
+        self._gauge(name)[0].gain = _number(factor, 0, 10)
+
+    def _spike(self, name: str, height: str) -> None:
+        sensor, per_mm = self._gauge(name)
+        sensor.spike = _number(height, -50_000, 50_000) * per_mm
+
+    def _cut(self, name: str) -> None:
+        self._sensing(name).cut = True
+
+    def _loop(self, name: str, current: str) -> None:
+        loops = {key: d for key, d in self._depot.devices.items() if d.described.settings.span}
+        _find("4-20 mA channel", name, loops).loop_ma = _number(current, 0, 30)
 
     def _freeze(self, name: str) -> None:
         self._sensing(name).freeze()
@@ -185,6 +226,10 @@ class Console:
 
     def _tank(self, name: str) -> SimulatedTank:
         return _find("tank", name, self._depot.tanks)
+
+    def _gauge(self, name: str) -> tuple[SimulatedSensor, float]:
+        self._tank(name)
+        return self._depot.gauge(name)
 
     def _device(self, name: str) -> SimulatedDevice:
         return _find("device", name, self._depot.devices)

@@ -24,6 +24,8 @@ _STARTS = {
     "2": (1720.0, 0.0, 748.2, 11.0),
     "3": (3310.0, 18.0, 789.6, 9.5),
     "4": (640.0, 0.0, 874.1, 18.0),
+    "5": (2900.0, 0.0, 836.0, 10.0),
+    "6": (1380.0, 0.0, 742.5, 11.5),
 }
 _FIRST_TANKER_M3_H = 20.0
 _TO_TRIP_S = 80.0
@@ -68,6 +70,8 @@ def _write_missing_tables(folder: Path) -> None:
         "2.csv": horizontal_cylinder(2760, 8400),
         "3.csv": vertical_cylinder(5200, 4700),
         "4.csv": box(3000, 2000, 1700),
+        "5.csv": vertical_cylinder(6630, 5960),
+        "6.csv": horizontal_cylinder(2220, 2700),
     }
     folder.mkdir(exist_ok=True)
     for name, shape in shapes.items():
@@ -118,14 +122,14 @@ class Controls:
 
     def sensor_broken(self, tank: str) -> bool:
         with self._depot.held():
-            return bool(self._pressure_sensor(tank).troubles)
+            return bool(self._level_sensor(tank).troubles)
 
     def set_sensor_broken(self, tank: str, broken: bool) -> None:
         with self._depot.held():
             if broken:
-                self._pressure_sensor(tank).faults.inject(Fault.DEAD)
+                self._level_sensor(tank).faults.inject(Fault.DEAD)
             else:
-                self._pressure_sensor(tank).mend()
+                self._level_sensor(tank).mend()
 
-    def _pressure_sensor(self, tank: str) -> SimulatedDevice:
+    def _level_sensor(self, tank: str) -> SimulatedDevice:
         return self._depot.devices[self._depot.site.tanks[tank].sensors[0]]

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from config.address import split_address
 from config.line import LineSettings
@@ -19,18 +19,14 @@ _HEADING = (
 )
 
 
-def obstacle(line: LineSettings) -> str | None:
-    """Why the line cannot be played at its own port, if it cannot."""
+def obstacle(line: LineSettings) -> Literal["address", "path", "parity"] | None:
+    """What keeps the line from being played at its own port, if anything."""
     _, is_gateway, address = line.port.partition("://")
     if is_gateway:
-        return (
-            None
-            if is_free_loopback(*split_address(address))
-            else "is not a free port on this computer's loopback"
-        )
+        return None if is_free_loopback(*split_address(address)) else "address"
     if not can_link(Path(line.port)):
-        return "is no place for a link to a pseudo-terminal"
-    return None if line.parity == "N" else "needs parity, which a pseudo-terminal does not have"
+        return "path"
+    return None if line.parity == "N" else "parity"
 
 
 class StandIn:
@@ -70,8 +66,9 @@ class StandIn:
         for key in ("tls_certificate", "tls_key"):
             if name := getattr(self._site.settings.panel, key):
                 document["panel"][key] = str(self._site.resolve(name))
-        # Simulated figures must not reach the real broker.
-        document.get("hosts", {}).pop("mqtt", None)
+        # Simulated figures must not reach the real broker, or anybody's phone.
+        for link in ("mqtt", "notify"):
+            document.get("hosts", {}).pop(link, None)
         written = (_HEADING + tomlkit.dumps(document)).encode()
         if self.path.exists() and self.path.read_bytes() != written:
             # It may hold an afternoon's commissioning.

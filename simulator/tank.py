@@ -10,6 +10,7 @@ AIR_KG_M3 = 1.2
 DENSITOMETER_MM = 120.0
 NECK_MM = 100.0
 
+_SPLASH_S = 5.0
 _DAY_S = 86_400
 _WEATHER_STEP_S = 5.0
 _STEEL_AREA_PER_C = 25e-6
@@ -33,7 +34,8 @@ class SimulatedTank:
     """The truth that the sensors see. `level_mm` is the top of the product and `water_mm` its bottom.
 
     `bypassed` is a welded contactor: the pump runs whatever the permit says. `daily_swing_c` is how far the
-    temperature strays either way in a day.
+    temperature strays either way in a day. The surface swings by `waves_mm` either way, and by `splash_mm`
+    more while the pump runs. A high-level switch sits at `switch_mm`.
     """
 
     shape: Shape
@@ -45,12 +47,17 @@ class SimulatedTank:
     water_mm: float = 0.0
     vapour_mbar: float = 0.0
     daily_swing_c: float = 0.0
+    waves_mm: float = 0.0
+    splash_mm: float = 0.0
+    wave_period_s: float = 4.3
+    switch_mm: float = math.inf
     permitted: bool = True
     bypassed: bool = False
     tanker: Flow | None = None
     draw: Flow | None = None
     spilled_m3: float = 0.0
-    _age_s: float = 0.0
+    age_s: float = 0.0
+    _splashing: float = 0.0
     _weathered_s: float = 0.0
 
     @property
@@ -68,10 +75,16 @@ class SimulatedTank:
         return self.product_m3 * self.density_kg_m3 / 1000
 
     @property
+    def surface_mm(self) -> float:
+        """The level under the waves at this instant."""
+        height_mm = min(self.waves_mm + self.splash_mm * self._splashing, self.level_mm)
+        return self.level_mm + height_mm * math.sin(math.tau * self.age_s / self.wave_period_s)
+
+    @property
     def head_mbar(self) -> float:
         """The weight of the liquids that stand above the pressure sensor."""
         water_mm = max(0.0, self.water_mm - self.sensor_height_mm)
-        product_mm = max(0.0, self.level_mm - self.sensor_height_mm - water_mm)
+        product_mm = max(0.0, self.surface_mm - self.sensor_height_mm - water_mm)
         pascals = (product_mm * self.density_kg_m3 + water_mm * WATER_KG_M3) / 1000 * self.gravity_m_s2
         return pascals / 100
 
@@ -83,10 +96,11 @@ class SimulatedTank:
         return WATER_KG_M3 if self.water_mm >= DENSITOMETER_MM else self.density_kg_m3
 
     def advance(self, step_s: float) -> None:
-        self._age_s += step_s
-        if self.daily_swing_c and self._age_s - self._weathered_s >= _WEATHER_STEP_S:
-            self._warm(self._weather_c(self._age_s) - self._weather_c(self._weathered_s))
-            self._weathered_s = self._age_s
+        self.age_s += step_s
+        self._splashing += (self.pumping - self._splashing) * -math.expm1(-step_s / _SPLASH_S)
+        if self.daily_swing_c and self.age_s - self._weathered_s >= _WEATHER_STEP_S:
+            self._warm(self._weather_c(self.age_s) - self._weather_c(self._weathered_s))
+            self._weathered_s = self.age_s
         if self.tanker and self.pumping:
             self._add(self.tanker.take_m3(step_s))
             if not self.tanker.left_m3:

@@ -9,9 +9,11 @@ from typing import Annotated, get_args
 
 import typer
 
+from calc.message import say
 from config.address import split_address
 from config.site_loader import load_site
 from controller.access.users import Role, add_user, read_users, remove_user
+from controller.cli.terminal import tell
 from controller.process import serve
 from simulator.demo import Controls, OccupiedError, stocked, write_demo_site
 from simulator.depot import SimulatedDepot
@@ -35,7 +37,7 @@ def demo(
         typer.Option(metavar="DIR", help="Keep the site and its records here. [default: a temporary folder]"),
     ] = None,
 ) -> None:
-    """Run the service on a simulated depot of four tanks."""
+    """Run the service on a simulated depot of six tanks."""
     if listen is None:
         listen = f"127.0.0.1:{_USUAL_PORT if is_free_loopback('127.0.0.1', _USUAL_PORT) else 0}"
     split_address(listen)
@@ -49,9 +51,14 @@ def demo(
         depot = SimulatedDepot(site, lively=True)
         parts.enter_context(stocked(depot))
         parts.enter_context(Player(depot))
-        typer.echo(f"SIMULATION: no real tank is connected. Ctrl+C ends it.\nSite file: {site.path}")
+        tell(say("SIMULATION: no real tank is connected. Ctrl+C ends it."))
+        tell(say("Site file: {path}", path=site.path))
         for role in get_args(Role):
-            typer.echo(f"User: {role}  Password: {_renew_user(site.data_dir, role)}")
+            tell(
+                say(
+                    "User: {name}  Password: {password}", name=role, password=_renew_user(site.data_dir, role)
+                )
+            )
         serve(site, simulation=Controls(depot))
 
 

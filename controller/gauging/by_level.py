@@ -27,7 +27,7 @@ class ByLevel:
 
     def contents(self, tank: SiteTank, inputs: Inputs) -> Contents:
         flags, density_kg_m3 = set(inputs.flags), None
-        if sample := _sample(inputs):
+        if sample := sample_of(inputs):
             density_kg_m3 = carried(tank.settings.group, *sample, inputs.temperature_c)
         if density_kg_m3 is None and Flag.STARTING not in flags:
             flags.add(Flag.DENSITY_LOST)
@@ -51,7 +51,7 @@ class ByLevel:
         density_kg_m3: float,
         temperature_c: float,
     ) -> simon.Stock:
-        settings, sample = tank.settings, _sample(inputs)
+        settings, sample = tank.settings, sample_of(inputs)
         if not (sample and carried(settings.group, *sample, temperature_c) == density_kg_m3):
             sample = density_kg_m3, temperature_c
         stated_pct = settings.table_error_pct
@@ -95,7 +95,7 @@ class ByLevel:
         )
 
 
-def _sample(inputs: Inputs) -> tuple[float, float] | None:
+def sample_of(inputs: Inputs) -> tuple[float, float] | None:
     """The density, and the temperature at which it was measured."""
     if inputs.lab:
         return inputs.lab.density_kg_m3, inputs.lab.temperature_c

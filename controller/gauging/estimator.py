@@ -19,6 +19,7 @@ STEP_MM = 20.0
 
 _ASSESS_S = 0.99
 _STEP_HOLDS_S = 1.5
+_LONGEST_WAVE_S = 8.0
 _LEAST_STILL_S = 2.0
 _LONGEST_MEAN_S = 300.0
 _LEAST_RISE_MM = 0.6
@@ -49,7 +50,6 @@ class Trend:
     most_mm: float
     middle_mm: float
     rate_mm_s: float
-    rate_error_mm_s: float
 
 
 class Estimator:
@@ -72,7 +72,7 @@ class Estimator:
         self._history = LevelHistory()
         self._suspects: list[tuple[float, float]] = []
         self._moved_to_mm = self._moved_mm_s = self._slope_mm_s = 0.0
-        self._unchanged_since_s = -inf
+        self._unchanged_since_s = self._trend_since_s = -inf
         self._interval_s = 0.5
         self._mean: Window | None = None
         self._same_since_s, self._same_count = now_s, 0
@@ -124,6 +124,19 @@ class Estimator:
                 return True
         return False
 
+    def rise_since(self, since_s: float) -> Window | None:
+        """The longest window of the present trend that begins after a moment, if it shows a rise."""
+        found, since_s = None, max(since_s, self._trend_since_s)
+        for window in self._history.windows():
+            if window.start_s < since_s:
+                break
+            found = window
+        if found is None or found.rise_mm < MOVED_MM:
+            return None
+        margin_mm = found.margin_mm(max(self.roughness.spread_mm, found.residual_mm))
+        outlasts_a_wave = found.length_s > _LONGEST_WAVE_S and found.rise_mm > margin_mm
+        return found if outlasts_a_wave or self._is_sure(found) else None
+
     def unseen_rise_mm(self, length_s: float) -> float:
         """The rise that chance could hide for so long, at this tank's roughness and rate of readings."""
         return noise_margin_mm(self.roughness.spread_mm, length_s, max(length_s / self._interval_s, 1))
@@ -160,9 +173,9 @@ class Estimator:
         self.step = step
         if abs(step.to_mm - step.from_mm) > STEP_MM:
             self._history, self._assessed_s = LevelHistory(), -inf
-            self.trend = Trend(step.at_s, step.to_mm, -inf, inf, step.to_mm, 0.0, 0.0)
+            self.trend = Trend(step.at_s, step.to_mm, -inf, inf, step.to_mm, 0.0)
             self._mean, self._slope_mm_s, self._moved_to_mm = None, 0.0, step.from_mm
-        if abs(step.to_mm - self._moved_to_mm) > max(MOVED_MM, 1.6 * self.roughness.play_mm):
+        if abs(step.to_mm - self._moved_to_mm) > max(MOVED_MM, 2.2 * self.roughness.play_mm):
             self._note_move(step.at_s, step.to_mm, rose=step.to_mm > max(self._moved_to_mm, step.from_mm))
 
     def _note_move(self, at_s: float, level_mm: float, rose: bool) -> None:
@@ -190,9 +203,8 @@ class Estimator:
             best.level_mm + doubt_mm,
             best.mean_mm,
             best.rate_mm_s if is_flowing else 0.0,
-            best.margin_mm(spread_mm) / best.length_s,
         )
-        self._slope_mm_s = best.rate_mm_s
+        self._slope_mm_s, self._trend_since_s = best.rate_mm_s, best.start_s
         if moved:
             self._moved_mm_s = self.trend.rate_mm_s
         self._mean = None if is_flowing or now_s - self.moved_s < _LEAST_STILL_S else mean

@@ -8,25 +8,10 @@ from math import inf
 from calc import simon
 from calc.message import RefusedError
 from config.tank import SiteTank
-from controller.gauging.flags import QUALITIES, Flag, Quality, in_order, quality_of
+from controller.gauging.flags import Flag, Quality, in_order, quality_of
 from controller.gauging.inputs import Inputs
 from controller.gauging.method import Contents
 from controller.gauging.methods import method_of
-
-__all__ = [
-    "FLAG_QUALITY",
-    "QUALITIES",
-    "Flag",
-    "Inputs",
-    "Quality",
-    "Room",
-    "TankState",
-    "acts_at_mm",
-    "gauge",
-    "state_at",
-]
-
-FLAG_QUALITY = {flag: flag.quality for flag in Flag}
 
 _TABLE_TEMPERATURE_C = 20.0
 

@@ -6,8 +6,7 @@ from datetime import datetime
 from typing import Literal, NamedTuple
 
 from calc.message import Message
-from controller.protection.alarm_kinds import ALARM_KINDS, PRIORITIES
-from controller.protection.alarm_kinds import Priority as Priority
+from controller.protection.alarm_kinds import ALARM_KINDS, PRIORITIES, Priority
 
 State = Literal["normal", "unacknowledged", "acknowledged", "returned"]
 Step = Literal["raised", "cleared", "acknowledged"]

@@ -26,7 +26,7 @@ from drivers.readings import Reading, RelayReport
 
 OUTPUTS = ("horn", "pump_permit")
 
-_JUDGED_LATELY_S = 0.3
+_ROUND_S = 0.45
 _UNWIRED = Surroundings()
 
 
@@ -52,6 +52,7 @@ class Interlocks:
             self.modules[name] = ModuleHealth(line, *holds, watchdog_s)
         self.proof_tests = ProofTests(self.modules, events)
         self._badly_set: set[str] = set()
+        self._rounds: dict[str, tuple[float, list[object]]] = {line: (-math.inf, []) for line in site.lines}
         self._events = events
         self._clock = clock
         self.configure(site)
@@ -116,29 +117,26 @@ class Interlocks:
         return tanks
 
     def tick(self, line: str) -> list[TankProtection]:
-        """Judge what the passing of time changes on one line, and return its tanks."""
-        now_s, health, announce = self._clock.monotonic(), self.lines[line], self.annunciator.set
-        announce(AlarmKey(AlarmKind.LINE_LOST, None, line), health.lost(now_s))
-        for name, module in self.modules.items():
-            if module.line == line:
-                is_silent, answers = module.silent(now_s), module.answers
-                if not is_silent or (
-                    not answers.current and health.blames_device(now_s, answers.at_s, LOST_AFTER_S)
-                ):
-                    announce(AlarmKey(AlarmKind.OUTPUT_LOST, None, name), is_silent)
-                key = AlarmKey(AlarmKind.SETUP_FAILED, None, name)
-                announce(key, module.setup_holds is False or name in self._badly_set, module.setup_problem)
-        for tank in self._by_line[line]:
-            if now_s - tank.judged_s >= _JUDGED_LATELY_S or not tank.sensors.source.is_current:
+        """Judge what the passing of time changes on one line, and return the tanks that it may concern.
+
+        A reading judges its tank at once, so a tank whose sensor answers needs this only now and then.
+        """
+        now_s, wiring = self._clock.monotonic(), self._judge_wiring(line)
+        tanks = self._by_line[line]
+        if now_s - self._rounds[line][0] >= _ROUND_S or wiring != self._rounds[line][1]:
+            self._rounds[line] = now_s, wiring
+        else:
+            tanks = [tank for tank in tanks if not tank.sensors.source.is_current]
+        for tank in tanks:
+            if now_s - tank.judged_s >= _ROUND_S or not tank.sensors.source.is_current:
                 self.judge(tank)
             tank.alarms.judge_sensors(tank.sensors, now_s, self.lines, tank.permit.isolation is not None)
             self.proof_tests.advance(tank, now_s)
             for use in OUTPUTS:
                 if output := getattr(tank.settings, use):
-                    tank.alarms.set(
-                        AlarmKind.OUTPUT_MISMATCH, self.modules[output.device].mismatches(output), use
-                    )
-        return self._by_line[line]
+                    mismatches = self.modules[output.device].mismatches(output)
+                    tank.alarms.set(AlarmKind.OUTPUT_MISMATCH, mismatches, use)
+        return tanks
 
     def judge(self, tank: TankProtection) -> None:
         now_s = self._clock.monotonic()
@@ -190,6 +188,22 @@ class Interlocks:
                 if permit:
                     wanted[permit.device, permit.channel] = is_permitted
         return wanted
+
+    def _judge_wiring(self, line: str) -> list[object]:
+        """Set the alarms of a line and its modules, and return all of their state that a relay depends on."""
+        now_s, health, announce = self._clock.monotonic(), self.lines[line], self.annunciator.set
+        announce(AlarmKey(AlarmKind.LINE_LOST, None, line), health.lost(now_s))
+        state: list[object] = [health.lost(now_s)]
+        for name, module in self.modules.items():
+            if module.line == line:
+                is_silent, answers = module.silent(now_s), module.answers
+                is_blamed = not answers.current and health.blames_device(now_s, answers.at_s, LOST_AFTER_S)
+                if is_blamed or not is_silent:
+                    announce(AlarmKey(AlarmKind.OUTPUT_LOST, None, name), is_silent)
+                is_badly_set = module.setup_holds is False or name in self._badly_set
+                announce(AlarmKey(AlarmKind.SETUP_FAILED, None, name), is_badly_set, module.setup_problem)
+                state += module.stop_cause(now_s), module.inputs.fresh(now_s)
+        return state
 
     def _stop_cause(self, tank: TankProtection, now_s: float) -> StopCause | None:
         if cause := tank.permit.stop_cause:

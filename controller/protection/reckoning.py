@@ -21,12 +21,15 @@ class Fix(NamedTuple):
     flow_m3_s: float
     others_m3_s: float
 
+    def volume_at(self, pumped_s: float) -> float:
+        return self.volume_m3 + self.flow_m3_s * (pumped_s - self.pumped_s)
+
 
 class Reckoning:
     """Takes a fix at each sign of life: a rise that the estimator has seen, or a swing such as a wave's.
 
-    The sensor may have frozen just before such a sign was recognised. So a fix is trusted only after the
-    next sign of the same kind, which rests on later readings alone.
+    The sensor may have frozen just before such a sign was recognised. So a fix is kept until a later one
+    has been borne out by the next sign of its kind, which rests on later readings alone.
     """
 
     def __init__(self, source: LevelSource) -> None:
@@ -35,13 +38,14 @@ class Reckoning:
         self._source = source
         self._fix: Fix | None = None
         self._untried: dict[str, Fix] = {}
-        self._pumped_s = self._alive_s = 0.0
+        self._pumped_s = self._alive_s = self._started_s = 0.0
         self._now_s: float | None = None
         self._rose_s = source.estimator.rose_s
         self._low_mm, self._paused_mm = inf, inf
 
     def forget(self) -> None:
         self.level_mm = self._fix = None
+        self._started_s = self._source.estimator.at_s
         self._untried.clear()
 
     def pause(self) -> None:
@@ -57,11 +61,16 @@ class Reckoning:
     def follow(self, now_s: float, table: CalibrationTable, density_kg_m3: float, others_m3_s: float) -> None:
         """While the pump runs. `others_m3_s` is what the other tanks on it are seen to take."""
         estimator = self._source.estimator
-        self._pumped_s += 0 if self._now_s is None else now_s - self._now_s
+        if self._now_s is None:
+            self._started_s = self._now_s = now_s
+        self._pumped_s += now_s - self._now_s
         self._now_s = now_s
         for sign in self._signs_of_life(estimator):
             self._take_fix(sign, table, density_kg_m3, others_m3_s)
-        fix = self._fix or min(self._untried.values(), default=None)
+        if not (self._fix or self._untried) and estimator.trend and estimator.trend.at_s == estimator.at_s:
+            self._take_fix("rise", table, density_kg_m3, others_m3_s)
+        fixes = filter(None, (self._fix, *self._untried.values()))
+        fix = max(fixes, key=lambda each: each.volume_at(self._pumped_s), default=None)
         self.level_mm = None
         if fix and others_m3_s - fix.others_m3_s > fix.flow_m3_s / 4:
             self.forget()
@@ -80,29 +89,32 @@ class Reckoning:
         return signs
 
     def _take_fix(self, sign: str, table: CalibrationTable, density_kg_m3: float, others_m3_s: float) -> None:
-        source, estimator = self._source, self._source.estimator
+        source, estimator, trend = self._source, self._source.estimator, self._source.estimator.trend
         if not self._untried:
             self._fix = None
         if (tried := self._untried.pop(sign, None)) and (self._fix is None or tried > self._fix):
             self._fix = tried
         self._alive_s = self._pumped_s
-        if (trend := estimator.trend) is None:
-            return
-        if trend.rate_mm_s > 0:
+        if window := estimator.rise_since(self._started_s):
             # The flow is taken high rather than low, by a third of its margin.
-            rate_mm_s = trend.rate_mm_s + trend.rate_error_mm_s / 3
-            flow_m3_s = flow_of(source, table, density_kg_m3, rate_mm_s)
-        elif self._fix and estimator.rose_s == estimator.moved_s:
-            flow_m3_s = self._fix.flow_m3_s
+            margin_mm = window.margin_mm(estimator.roughness.spread_mm)
+            rate_mm_s = (window.rise_mm + margin_mm / 3) / window.length_s
+            flow_m3_s = flow_of(source, table, density_kg_m3, window.mean_mm, rate_mm_s)
+            level_mm = window.level_mm
+        elif trend and trend.rate_mm_s > 0 and estimator.rose_s > self._started_s:
+            # The trend reaches back to before the pump's start, and so runs slow.
+            flow_m3_s = 1.5 * flow_of(source, table, density_kg_m3, trend.middle_mm, trend.rate_mm_s)
+            level_mm = trend.level_mm
+        elif trend and self._fix and estimator.rose_s == estimator.moved_s:
+            flow_m3_s, level_mm = self._fix.flow_m3_s, trend.level_mm
         else:
             return
-        level_mm = trend.level_mm + trend.rate_mm_s * (estimator.at_s - trend.at_s)
         volume_m3 = table.volume_m3(_within(table, source.true_mm(level_mm, density_kg_m3)))
         self._untried[sign] = Fix(self._pumped_s, volume_m3, flow_m3_s, others_m3_s)
 
     def _reckon(self, fix: Fix, table: CalibrationTable, density_kg_m3: float) -> None:
         source = self._source
-        volume_m3 = min(fix.volume_m3 + fix.flow_m3_s * (self._pumped_s - fix.pumped_s), table.full_m3)
+        volume_m3 = min(fix.volume_at(self._pumped_s), table.full_m3)
         level_mm = table.level_mm(volume_m3)
         unseen_m3 = fix.flow_m3_s * (self._pumped_s - self._alive_s)
         if unseen_m3 > _BEHIND_MM * table.capacity_m3_mm(level_mm):
@@ -110,11 +122,12 @@ class Reckoning:
             self.level_mm = level_mm if level_mm - crest_mm > _BEHIND_MM else None
 
 
-def flow_of(source: LevelSource, table: CalibrationTable, density_kg_m3: float, rate_mm_s: float) -> float:
-    """In m³/s, for one of the estimator's rates, by the tank's area where its trend was measured."""
-    trend = source.estimator.trend
-    level_mm = source.true_mm(trend.middle_mm if trend else 0, density_kg_m3)
-    return rate_mm_s * source.scale(density_kg_m3) * table.capacity_m3_mm(_within(table, level_mm))
+def flow_of(
+    source: LevelSource, table: CalibrationTable, density_kg_m3: float, middle_mm: float, rate_mm_s: float
+) -> float:
+    """In m³/s, for one of the estimator's rates and the level in the middle of its window."""
+    level_mm = _within(table, source.true_mm(middle_mm, density_kg_m3))
+    return rate_mm_s * source.scale(density_kg_m3) * table.capacity_m3_mm(level_mm)
 
 
 def _within(table: CalibrationTable, level_mm: float) -> float:

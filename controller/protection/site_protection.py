@@ -73,7 +73,8 @@ class SiteProtection:
     def on_relay(self, report: RelayReport) -> None:
         with self._lock:
             self._beat(self.site.devices[report.device].settings.line)
-            self._publish(self._interlocks.take_report(report))
+            if tanks := self._interlocks.take_report(report):
+                self._publish(tanks)
 
     def on_turn(self, line_id: str, lost: bool, last_reply_s: float | None) -> None:
         now_s = self._clock.monotonic()

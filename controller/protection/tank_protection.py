@@ -103,7 +103,9 @@ class TankProtection:
         sensors, trend = self.sensors, self.sensors.source.estimator.trend
         if not (trend and trend.rate_mm_s):
             return 0.0 if trend else None
-        return flow_of(sensors.source, sensors.tank.table, sensors.last_density_kg_m3, trend.rate_mm_s)
+        return flow_of(
+            sensors.source, sensors.tank.table, sensors.last_density_kg_m3, trend.middle_mm, trend.rate_mm_s
+        )
 
     def judge(self, now_s: float, time: datetime, around: Surroundings) -> None:
         """Decide on the level, the product and the permit."""

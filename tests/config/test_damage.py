@@ -11,7 +11,8 @@ from config.tables import read_table
 from controller.cli.calc import calc
 from controller.cli.check import check
 from controller.cli.init import init
-from controller.gauging.state import Inputs, gauge
+from controller.gauging.inputs import Inputs
+from controller.gauging.state import gauge
 
 ROUNDS = 150
 VALUES = (

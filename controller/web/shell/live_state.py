@@ -1,12 +1,16 @@
 """A snapshot of the depot as the API and the screens get it."""
 
+from collections.abc import Mapping
 from typing import Literal, Self
 
 from pydantic import Field
 
+from controller.custody.open_operations import Running
+from controller.custody.operations import Kind
 from controller.gauging.state import Room
 from controller.i18n import Translator
-from controller.protection.alarms import Alarm, AlarmKey, Priority
+from controller.protection.alarm_kinds import AlarmKind, Priority
+from controller.protection.alarms import Alarm, AlarmKey
 from controller.protection.latch import StopCause
 from controller.protection.snapshot import Snapshot, TankView
 from controller.web.shell.models import Answer, TankFigures, Time, rounded
@@ -36,10 +40,27 @@ class TankIsolation(Answer):
     time: Time
 
 
+class LabEntry(Answer):
+    density_kg_m3: float = Field(description="As measured, kg/m³.", examples=[835.4])
+    temperature_c: float = Field(description="Of the sample when measured, °C.", examples=[20])
+    who: str = Field(examples=["Ivanov"])
+    time: Time
+
+
+class OpenOperation(Answer):
+    act_number: int = Field(examples=[12])
+    kind: Kind
+    opening_t: float | None = Field(description="The tank's mass at the opening.", examples=[8.4])
+    waybill_t: float | None = Field(examples=[9.85])
+
+
 class LiveTank(TankFigures):
     """A tank now, with what follows from its figures and what protection makes of them."""
 
+    name: str | None = Field(description="What the site calls it, if not by its id.", examples=["РГС-50 № 2"])
+    method: str = Field(description="The way of gauging.", examples=["simon", "static"])
     product: str = Field(examples=["ДТ-З-К5"])
+    lab_density: LabEntry | None = Field(description="The last one entered, whether it is in use or not.")
     warn_level_mm: float = Field(description="H0.9, mm: the horn.", examples=[2240])
     trip_level_mm: float = Field(description="H0.95, mm: the pump stops.", examples=[2390])
     top_level_mm: float = Field(description="The top row of the table, mm.", examples=[2760])
@@ -52,6 +73,7 @@ class LiveTank(TankFigures):
     volume_20_m3: float | None = Field(description="At 20 °C, m³.", examples=[22.173])
     rate_m3_h: float | None = Field(description="m³/h, above zero while filling.", examples=[24.0])
     time_to_warn_s: float | None = Field(description="Seconds to H0.9 at this rate.", examples=[480])
+    time_to_trip_s: float | None = Field(description="Seconds to H0.95 at this rate.", examples=[660])
     ages_s: dict[str, float | None] = Field(
         description="Seconds since each sensor's last valid reading; `null` if it never gave one.",
         examples=[{"pressure": 0.2, "density": 1.4}],
@@ -68,7 +90,10 @@ class LiveTank(TankFigures):
         standard = state.standardised
         return cls.of_view(
             view,
+            name=settings.name,
+            method=settings.method,
             product=settings.product,
+            lab_density=view.lab and LabEntry(**vars(view.lab)),
             warn_level_mm=settings.warn_level_mm,
             trip_level_mm=settings.trip_level_mm,
             top_level_mm=view.tank.table.top_mm,
@@ -81,6 +106,7 @@ class LiveTank(TankFigures):
             volume_20_m3=standard and standard.volume_20_m3,
             rate_m3_h=rounded(view.rate_m3_h, 2),
             time_to_warn_s=rounded(view.time_to_warn_s, 0),
+            time_to_trip_s=rounded(view.time_to_trip_s, 0),
             ages_s={sensor: rounded(age_s, 1) for sensor, age_s in view.ages_s.items()},
             tripped=view.trip is not None,
             stops=[PumpStop(tank=stop.tank, cause=stop.cause, text=_(stop.text)) for stop in view.stops],
@@ -96,9 +122,15 @@ def _pump_relay(snapshot: Snapshot, tank: str) -> PumpRelay:
         return "none"
     line = snapshot.site.devices[output.device].settings.line
     active = {alarm.key for alarm in snapshot.alarms if alarm.active}
-    if active & {AlarmKey("output_mismatch", tank, "pump_permit"), AlarmKey("rising_after_trip", tank)}:
+    if active & {
+        AlarmKey(AlarmKind.OUTPUT_MISMATCH, tank, "pump_permit"),
+        AlarmKey(AlarmKind.RISING_AFTER_TRIP, tank),
+    }:
         return "failed"
-    if active & {AlarmKey("output_lost", None, output.device), AlarmKey("line_lost", None, line)}:
+    if active & {
+        AlarmKey(AlarmKind.OUTPUT_LOST, None, output.device),
+        AlarmKey(AlarmKind.LINE_LOST, None, line),
+    }:
         return "silent"
     return "following"
 
@@ -143,17 +175,22 @@ class LiveState(Answer):
     tanks: list[LiveTank]
     alarms: list[LiveAlarm]
     totals: list[ProductTotal]
+    operations: dict[str, OpenOperation] = Field(description="The open ones, by tank.")
     pump_relays: dict[str, PumpRelay] = Field(
         description="By tank: whether its `pump_permit` can be trusted to reach the pump.",
         examples=[{"1": "following"}],
     )
 
     @classmethod
-    def of(cls, snapshot: Snapshot, _: Translator) -> Self:
+    def of(cls, snapshot: Snapshot, _: Translator, running: Mapping[str, Running] | None = None) -> Self:
         return cls(
             time=snapshot.time,
             tanks=[LiveTank.shown(view, _) for view in snapshot.tanks.values()],
             alarms=[LiveAlarm.of(alarm, _) for alarm in snapshot.alarms],
             totals=totals_by_product(snapshot.tanks.values()),
+            operations={
+                tank: OpenOperation.model_validate(found, from_attributes=True)
+                for tank, found in (running or {}).items()
+            },
             pump_relays={tank: _pump_relay(snapshot, tank) for tank in snapshot.tanks},
         )

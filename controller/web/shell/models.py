@@ -6,7 +6,8 @@ from typing import Annotated, Self
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, WithJsonSchema
 
 from config.document import Section
-from controller.gauging.state import Flag, Quality, TankState
+from controller.gauging.flags import Flag, Quality
+from controller.gauging.state import TankState
 from controller.protection.snapshot import TankView
 
 Time = Annotated[
@@ -37,7 +38,7 @@ class TankFigures(Answer):
     """A tank at one moment. An unknown value is `null`."""
 
     id: str = Field(examples=["1"])
-    time: Time = Field(description="Of the pressure behind the level.")
+    time: Time = Field(description="Of the reading behind the level.")
     quality: Quality
     flags: tuple[Flag, ...] = Field(description="Every reason for the quality.", examples=[[]])
     level_mm: float | None = Field(description="H, mm.", examples=[2210.0])

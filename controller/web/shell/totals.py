@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from pydantic import Field
 
-from controller.gauging.state import QUALITIES, Quality, TankState
+from controller.gauging.flags import QUALITIES, Quality
+from controller.gauging.state import TankState
 from controller.protection.snapshot import TankView
 from controller.web.shell.models import Answer
 

@@ -8,11 +8,12 @@ import { Drawing } from "./drawing.js";
 import { _, duration, number } from "../shell/i18n.js";
 import { onLive } from "../shell/live.js";
 import { priorityMark, tankName, tankPage } from "../shell/priority.js";
-import { FLAGS } from "/vocabulary.js";
+import { FLAGS, SENSORS } from "/vocabulary.js";
 import { QUANTITIES, reading } from "../shell/quantities.js";
 import { simulationControls } from "../simulation/simulation.js";
 
 const FIGURES = ["level_mm", "volume_m3", "density_kg_m3", "temperature_c"];
+const NO_LEVEL = ["pressure_lost", "level_lost"];
 // By the state of the relay: "stopped" is said only where there is one that follows its command.
 const STOP_WORDS = {
   following: _("Pump stopped"),
@@ -27,12 +28,14 @@ export class Card {
   constructor(id, outline) {
     this.id = id;
     this.drawing = new Drawing(outline);
+    this.title = el("h2");
     this.product = el("span", { class: "product-name" });
     this.marks = el("span", { class: "marks" });
     this.mass = el("strong");
     this.limit = el("span");
     this.values = Object.fromEntries([...FIGURES, "room"].map((name) => [name, el("dd")]));
     this.status = el("span");
+    this.operation = el("a", { class: "operation", href: `/operations${tankPage(id)}`, hidden: true });
     this.pumpState = el("span", { class: "pump-state" });
     this.reset = onClick(el("button", { type: "button", hidden: true }, _("Reset")), () => this.#resetPump());
     this.pump = el("div", { class: "pump" }, this.pumpState, this.reset);
@@ -40,7 +43,7 @@ export class Card {
     const face = el(
       "a",
       { class: "face", href: tankPage(id) },
-      el("header", {}, el("h2", {}, id.length > SHORT_ID ? id : tankName(id)), this.product),
+      el("header", {}, this.title, this.product),
       el("div", { class: "picture" }, this.drawing.element),
       el("p", { class: "mass" }, this.mass, this.limit),
       el(
@@ -52,7 +55,7 @@ export class Card {
       ),
       el("p", { class: "status" }, this.marks, this.status),
     );
-    this.element = el("article", { class: "tank", "data-tank": id }, face, this.pump, simulationControls(id));
+    this.element = el("article", { class: "tank", "data-tank": id }, face, this.operation, this.pump, simulationControls(id));
   }
 
   show(tank, state) {
@@ -65,12 +68,13 @@ export class Card {
       tank,
       active.map((alarm) => alarm.kind),
     );
+    setText(this.title, tank.name ?? (this.id.length > SHORT_ID ? this.id : tankName(this.id)));
     setText(this.product, tank.product);
     const mark = alarms.length > 0 && {
       ...alarms[0],
       acknowledged: alarms.every((alarm) => alarm.acknowledged),
     };
-    const flag = tank.flags.find((found) => found !== "pressure_lost");
+    const flag = tank.flags.find((found) => !NO_LEVEL.includes(found));
     redraw(this.marks, [mark, flag], () => [
       mark && priorityMark(mark),
       flag && el("span", { class: "badge" }, _(FLAGS[flag].badge)),
@@ -80,6 +84,9 @@ export class Card {
     for (const name of FIGURES) setText(this.values[name], reading(tank, name));
     setText(this.values.room, reading(tank, "volume_m3", tank.room_to_warn?.volume_m3 ?? null));
     setText(this.status, statusText(tank));
+    const operation = state.operations[this.id];
+    this.operation.hidden = !operation;
+    if (operation) setText(this.operation, operationText(operation, tank));
     this.#showPump(tank, state.pump_relays[this.id]);
   }
 
@@ -127,13 +134,19 @@ function limitText(tank) {
   return tank.mass_error_pct == null ? "" : `±${number(tank.mass_error_pct, 2)}\u00a0%`;
 }
 
+function operationText({ kind, act_number, opening_t, waybill_t }, { mass_t }) {
+  const values = { number: act_number };
+  const title = kind === "receipt" ? _("Receipt № {number}", values) : _("Issue № {number}", values);
+  if (mass_t == null || opening_t == null) return title;
+  const moved = kind === "receipt" ? mass_t - opening_t : opening_t - mass_t;
+  const amounts = { moved, planned: waybill_t };
+  return `${title}: ${waybill_t ? _("{moved:.2f} of {planned:.2f} t", amounts) : _("{moved:.2f} t", amounts)}`;
+}
+
 function statusText(tank) {
   if (tank.isolation) return _("Isolated: {reason}", { reason: tank.isolation.reason });
-  if (tank.flags.includes("pressure_lost")) {
-    const ages = [
-      tank.ages_s.pressure,
-      ...("vapour_pressure" in tank.ages_s ? [tank.ages_s.vapour_pressure] : []),
-    ];
+  if (tank.flags.some((flag) => NO_LEVEL.includes(flag))) {
+    const ages = Object.entries(tank.ages_s).flatMap(([key, age_s]) => (SENSORS[key].vital ? [age_s] : []));
     return ages.includes(null)
       ? _("No reading since the start")
       : _("No reading for {age}", { age: duration(Math.max(...ages)) });

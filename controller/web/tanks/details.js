@@ -1,10 +1,36 @@
 // All that is known of a tank beyond its card.
 
-import { el, redraw } from "../shell/dom.js";
+import { onSubmit, resetForm, toast } from "../shell/actions.js";
+import { api, tankPath } from "../shell/api.js";
+import { el, redraw, setText } from "../shell/dom.js";
 import { _, duration, NO_VALUE, when } from "../shell/i18n.js";
 import { FLAGS, SENSORS } from "/vocabulary.js";
 import { reading, written } from "../shell/quantities.js";
-import { onTank } from "./tank.js";
+import { onTank, tankId } from "./tank.js";
+
+const DOUBTS = ["level_doubtful", "density_unsteady"];
+const confirmForm = document.getElementById("confirm");
+const labForm = document.getElementById("lab");
+
+function sendTo(form, path, done) {
+  onSubmit(form, async (values) => {
+    await api("POST", tankPath(tankId, path), values);
+    resetForm(form);
+    toast(done);
+  });
+}
+sendTo(confirmForm, "/confirm", _("The readings are confirmed"));
+sendTo(labForm, "/lab-density", _("The density is entered"));
+
+function labText(lab) {
+  if (!lab) return _("None has been entered.");
+  return _("{density:.1f} kg/m³ at {temperature:.1f} °C, entered by {name} at {time}.", {
+    density: lab.density_kg_m3,
+    temperature: lab.temperature_c,
+    name: lab.who,
+    time: when(lab.time),
+  });
+}
 
 function list(id, rows) {
   redraw(document.getElementById(id), rows, () =>
@@ -26,7 +52,11 @@ function notes({ flags, isolation, stops }) {
   return [isolated, ...stopped, ...flags.map((flag) => _(FLAGS[flag].meaning))].filter(Boolean);
 }
 
-onTank((tank) => {
+onTank((tank, { alarms }) => {
+  const isHigh = alarms.some((alarm) => alarm.tank === tankId && alarm.kind === "high" && alarm.active);
+  confirmForm.hidden = !(tank.flags.some((flag) => DOUBTS.includes(flag)) || (isHigh && tank.level_mm == null));
+  labForm.hidden = "density" in tank.ages_s && !tank.lab_density && !tank.flags.includes("density_lost");
+  setText(document.getElementById("lab-last"), labText(tank.lab_density));
   const room = (left) =>
     left ? `${reading(tank, "volume_m3", left.volume_m3)} · ${written("mass_t", left.mass_t)}` : NO_VALUE;
   const texts = notes(tank);

@@ -8,8 +8,8 @@ from pydantic import Field
 from calc import simon
 from calc.message import RefusedError, say
 from controller.conflict import ConflictError
+from controller.gauging.flags import Quality
 from controller.gauging.forecast import Verdict, forecast, volume_of
-from controller.gauging.state import Quality
 from controller.web.shell.dependencies import KnownTank, RunningService
 from controller.web.shell.errors import refusals
 from controller.web.shell.models import Answer, rounded

@@ -3,16 +3,18 @@
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse
 
-from calc import simon
 from calc.message import say
 from config.tank import SiteTank
+from controller.gauging.methods import method_of
 from controller.web.shell.dependencies import KnownTank, RunningService
 from controller.web.shell.pages import NavEntry, Page
-from controller.web.tanks import working
+from controller.web.tanks import simon_working, static_working
 from controller.web.tanks.outline import outline
 
 router = APIRouter(include_in_schema=False)
 navigation = [NavEntry(say("Overview"), "/", order=10), NavEntry(say("Alarms"), "/alarms", order=20)]
+
+_WORKINGS = {"simon": simon_working, "static": static_working}
 
 
 @router.get("/")
@@ -49,6 +51,7 @@ async def working_page(page: Page, known: KnownTank, service: RunningService) ->
     """Of one instant, and not live: figures that keep changing cannot be retraced."""
     view = service.protection.recent_snapshot().tanks[known.id]
     tank, state, stock = view.tank, view.state, view.state.stock
+    method, working = method_of(tank), _WORKINGS[tank.settings.method]
     return _tank_page(
         page,
         "tanks/working.html",
@@ -57,8 +60,10 @@ async def working_page(page: Page, known: KnownTank, service: RunningService) ->
         state=state,
         steps=working.steps(tank, state.inputs, stock) if stock else [],
         terms=working.terms(tank, stock) if stock else [],
-        departures=simon.departures(stock, tank.settings.group) if stock else [],
-        allowed_pct=simon.MASS_ERROR_LIMIT_PCT,
+        departures=method.misfits(tank) + (method.departures(tank, stock) if stock else []),
+        method=method.title,
+        allowed_pct=stock and method.allowed_pct(stock),
+        limit_source=working.LIMIT_SOURCE,
     )
 
 

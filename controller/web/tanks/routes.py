@@ -45,7 +45,7 @@ async def reset_pump(user: Operator, tank: KnownTank, service: RunningService, _
 @router.get("/state")
 async def read_state(service: RunningService, _: Translate) -> LiveState:
     """Tanks, alarms and totals by product, all from one instant."""
-    return LiveState.of(service.protection.recent_snapshot(), _)
+    return LiveState.of(service.protection.recent_snapshot(), _, service.custody.running)
 
 
 @router.get("/live", include_in_schema=False)

@@ -4,7 +4,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from config.site_loader import load_site, parse_site
-from controller.gauging.state import Inputs, gauge
+from controller.gauging.inputs import Inputs
+from controller.gauging.state import gauge
 from controller.records.movements import Watch
 from simulator.sensor import NOISE
 from simulator.shapes import horizontal_cylinder

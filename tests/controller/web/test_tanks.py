@@ -9,7 +9,7 @@ from threading import Event, Semaphore
 import pytest
 
 from calc.table import CalibrationTable, Row
-from controller.gauging.state import Flag
+from controller.gauging.flags import Flag
 from controller.i18n import Translator
 from controller.web.shell.feed import Feed
 from controller.web.tanks.outline import outline
