@@ -95,6 +95,7 @@ class _Starter:
             # These take a second to import, and the first permit does not wait for them.
             from controller.custody import Custody
             from controller.hosts import Hosts
+            from controller.losses.monitor import LossMonitor
             from controller.records.recorder import Recorder
             from controller.service import Service
 
@@ -104,6 +105,7 @@ class _Starter:
             recorder = parts.enter_context(Recorder(protection, events, clock))
             parts.callback(events.put, "service_stopped")
             custody = parts.enter_context(Custody(protection, recorder, clock))
+            parts.enter_context(LossMonitor(protection, recorder, custody, clock))
             hosts = Hosts(protection, recorder, clock)
             yield Service(
                 clock, events, protection, line_statuses, recorder, custody, hosts, self._simulation

@@ -50,11 +50,8 @@ _TITLES: Mapping[str, Message] = {
     "database_recovered": say("Database recovered"),
     "movement": say("Movement with no record"),
     "checks_started": say("Schedule of checks started"),
-    "operation_corrected": say("Operation corrected"),
-    "operation_paused": say("Tank at rest during an operation"),
     "clock_confirmed": say("Clock confirmed"),
     "totalizer_reset": say("Meter's count started afresh"),
-    "metered": say("Metered flows"),
     "table_check": say("Table's term recorded"),
     "record_voided": say("Record voided"),
 }
@@ -62,6 +59,9 @@ _TITLES: Mapping[str, Message] = {
 _DOCUMENTS: Mapping[str, tuple[Message, str]] = {
     "operation_opened": (say("Operation opened"), "/records/{}"),
     "operation_closed": (say("Operation closed"), "/records/{}"),
+    "operation_corrected": (say("Operation corrected"), "/records/{}"),
+    "operation_paused": (say("Tank at rest during an operation"), "/records/{}"),
+    "metered": (say("Metered flows"), "/records/metered"),
     "inventory": (say("Inventory taken"), "/records/{}"),
     "tape_check": (say("Tape check recorded"), "/records/{}"),
     "base_height_check": (say("Base height check recorded"), "/records/{}"),

@@ -3,6 +3,7 @@
 import { api } from "./api.js";
 import { el } from "./dom.js";
 import { _ } from "./i18n.js";
+import { onLive } from "./live.js";
 
 export const PRIORITY_WORDS = { critical: _("Critical"), high: _("Warning"), low: _("Advisory") };
 
@@ -21,8 +22,11 @@ export function acknowledge(alarms) {
   return api("POST", "/api/v1/alarms/acknowledge", { ids: alarms.map((alarm) => alarm.id) });
 }
 
+let names = new Map();
+onLive(({ tanks }) => (names = new Map(tanks.map(({ id, name }) => [id, name]))));
+
 export function tankName(id) {
-  return _("Tank {id}", { id });
+  return names.get(id) ?? _("Tank {id}", { id });
 }
 
 export function tankPage(id) {
