@@ -18,6 +18,7 @@ from sqlalchemy import (
 
 VERSION = 1
 SILENT_AFTER_S = 60
+# Not the site's own list: a value that is added there needs a new column in every database made before.
 VALUES = (
     "level_mm",
     "water_level_mm",
