@@ -201,11 +201,8 @@ class Archive:
         with self._database.reading() as connection:
             return samples.count_after(connection, sequence)
 
-    def cursor(self, name: str) -> int:
-        """What `Recorder.set_cursor` last stored under this name, or 0."""
-        return int(self.bookmark(f"cursor:{name}", 0))
-
     def bookmark(self, name: str, default: Any) -> Any:
+        """What `Recorder.set_bookmarks` last stored under this name."""
         with self._database.reading() as connection:
             return bookmarks.read(connection, name, default)
 

@@ -59,7 +59,7 @@ def test_gauging_a_trip_and_a_reset_need_no_database(rig, failure, reason):
 
 
 def test_kills_lose_no_acknowledged_record(rig):
-    assert kill_repeatedly(rig, 2) >= 2
+    assert kill_repeatedly(rig, 2)["correction"] >= 4
 
 
 def test_a_backup_taken_while_running_is_restored(rig, tmp_path_factory):

@@ -1,4 +1,5 @@
 import math
+import random
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
@@ -216,3 +217,22 @@ def test_with_no_database_it_starts_and_an_expired_table_is_still_flagged(tmp_pa
         with pytest.raises(StorageError):
             custody.take_inventory("Ivanov")
         wait_for(lambda: "check_due" in bench.view().state.flags)
+
+
+def test_a_noisy_still_tank_is_sealed_as_its_windows_mean_and_takes_a_tape_check(depot):
+    rng, truth = random.Random(1), depot.bench.tanks["1"]
+    for _ in range(300):
+        truth.level_mm = 1000 + rng.gauss(0, 2)
+        depot.bench.run(0.5)
+    check = depot.custody.check_tape("1", 1000, "Ivanov").body
+    window = check.gauging.inputs.window
+    assert check.passed
+    assert (check.gauging.level_mm, window.spread_mm) == pytest.approx((1000, 2), abs=0.6)
+    assert window.length_s >= 20
+    depot.verify()
+
+
+def test_a_receipt_at_minus_41_closes_outside_the_method(depot):
+    depot.bench.tanks["1"].temperature_c = -41
+    closed = depot.move("receipt", 500, 2000)
+    assert (closed.after.temperature_c, closed.flags) == (-41, ("outside_method",))

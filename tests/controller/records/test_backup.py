@@ -1,13 +1,17 @@
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 
 from config.problems import BadInputError
 from config.site_loader import load_site
 from controller.access.users import add_user, read_users
+from controller.custody.verification import verify_archive
 from controller.data_lock import sole_use_of
 from controller.records.archive import open_archive
 from controller.records.backup import back_up, restore
+from controller.records.database import DamagedError
 from controller.records.recorder import Recorder
 from tests.support.bench import Bench
 
@@ -91,3 +95,16 @@ def test_a_table_from_outside_the_sites_folder_is_restored_inside_it(store, tmp_
     assert [path.is_relative_to(root / "new") for path in restored.written if path.name == "table.csv"] == [
         True
     ]
+
+
+def test_an_index_that_differs_from_its_table_fails_a_backup_and_verify(store, tmp_path):
+    store.seal(3)
+    store.recorder.close()
+    with closing(sqlite3.connect(store.path)) as connection, connection:
+        connection.execute("PRAGMA writable_schema = ON")
+        connection.execute("UPDATE sqlite_schema SET sql = replace(sql, '(kind)', '(who)')")
+    assert store.sql("PRAGMA quick_check") == [("ok",)]
+    with pytest.raises(DamagedError, match="ix_records_kind"):
+        back_up(store.site, tmp_path / "copy.db")
+    with pytest.raises(DamagedError, match="ix_records_kind"), open_archive(store.site) as archive:
+        verify_archive(archive)

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.config import Config
@@ -5,8 +7,10 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import Engine, create_engine, event
 
+from config.tables.stored import as_release_1_read
 from controller.records import schema
 from controller.records.database import MAX_WAL_BYTES
+from controller.records.revisions import file_hash
 
 
 @pytest.mark.filterwarnings("ignore:.*expression-based index")
@@ -52,3 +56,16 @@ def test_the_log_shrinks_after_a_burst(store):
     assert log.stat().st_size > MAX_WAL_BYTES
     store.seal(2)
     assert log.stat().st_size <= MAX_WAL_BYTES
+
+
+def test_a_table_that_release_1_stored_is_read_as_it_was_then(store):
+    table = "Резервуар №;217\nВысота, мм;200\nУровень, см;Вместимость, м3\n0;0\n20;3,724\n300;50\n".encode()
+    files = {**store.site.files, "table.csv": table}
+    listing = {
+        "site": file_hash(store.site.text.encode()),
+        "files": {n: file_hash(c) for n, c in files.items()},
+    }
+    for content in (json.dumps(listing).encode(), table):
+        store.sql("INSERT INTO files VALUES (?, ?)", file_hash(content), content)
+    site = store.recorder.site_at(file_hash(json.dumps(listing).encode()))
+    assert site.tanks["1"].table.rows == as_release_1_read(table, None, None).rows

@@ -114,3 +114,11 @@ def test_the_journal_samples_every_ten_seconds(store):
     assert found[0].values["mass_t"] == 8.4
     assert {other.time - one.time for one, other in pairwise(found)} == {timedelta(seconds=10)}
     assert store.recorder.count_samples_after(3) == 5
+
+
+def test_a_lost_densitometers_last_value_is_not_repeated(store):
+    start = store.clock.now()
+    store.bench.tanks["1"].says = {"density_kg_m3": None}
+    store.run(40)
+    mean = store.recorder.history("1", start, store.clock.now(), 100)[-1].mean
+    assert (mean["density_kg_m3"], mean["temperature_c"], mean["mass_t"]) == (None, None, 8.4)
