@@ -1,7 +1,7 @@
 """Everything that can be read from the database, with or without a running service."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from datetime import datetime
 from functools import cached_property
@@ -61,6 +61,7 @@ class Archive:
         since: datetime | None = None,
         until: datetime | None = None,
         where: Mapping[str, str | int] | None = None,
+        meeting: Iterable[ColumnElement[bool]] = (),
         after: int = 0,
         before: int = _LARGEST_SEQUENCE,
         newest_first: bool = False,
@@ -70,10 +71,12 @@ class Archive:
 
         `since` ≤ time < `until`, and `after` < sequence < `before`. `where` gives values that fields of the
         body must have. The field `operation` has an index; with another, give `kinds` too.
+        `meeting` has further conditions, from `search.py`.
         """
         conditions: list[ColumnElement[bool]] = [
             _field(name) == value for name, value in (where or {}).items()
         ]
+        conditions += meeting
         if kinds is not None:
             # As an expression it has no index, which leaves SQLite the better one.
             kind = records.c.kind + "" if where and "operation" in where else records.c.kind
@@ -200,6 +203,10 @@ class Archive:
     def count_samples_after(self, sequence: int) -> int:
         with self._database.reading() as connection:
             return samples.count_after(connection, sequence)
+
+    def cursor(self, name: str) -> int:
+        """What `Recorder.set_cursor` last stored under this name, or 0."""
+        return int(self.bookmark(f"cursor:{name}", 0))
 
     def bookmark(self, name: str, default: Any) -> Any:
         """What `Recorder.set_bookmarks` last stored under this name."""

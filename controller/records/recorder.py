@@ -126,6 +126,9 @@ class Recorder(Archive):
                 self._kept = site, revision.id
             return self._kept[1]
 
+    def set_cursor(self, name: str, sequence: int) -> None:
+        self.set_bookmarks({f"cursor:{name}": sequence})
+
     def set_bookmarks(self, values: Mapping[str, object]) -> None:
         """Each call is a write to the flash, so call it for a batch and not for each message."""
         self.seal_together(None, lambda _: (), values)

@@ -1,6 +1,7 @@
 """Dates and periods as a person types them on the panel."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Annotated
@@ -9,6 +10,9 @@ from fastapi import Depends, Query
 
 from calc.message import Message, say
 from config.site import Site
+from controller.custody.inventories import last_shift_end, shift_start
+from controller.documents.cells import spell
+from controller.i18n import Translator
 from controller.web.shell.dependencies import RunningService
 from controller.web.trend.routes import read_time, with_zone
 
@@ -77,3 +81,22 @@ async def _typed_span(
 
 
 TypedPeriod = Annotated[TypedSpan, Depends(_typed_span)]
+
+
+def as_typed(site: Site, time: datetime, _: Translator) -> str:
+    """As a person would type it."""
+    return spell(time.astimezone(site.time_zone), _)[: -len(":00")]
+
+
+def presets(site: Site, now: datetime, _: Translator) -> Iterator[tuple[Message, dict[str, str]]]:
+    if end := last_shift_end(site, now):
+        yield say("This shift"), {}
+        yield (
+            say("The last shift"),
+            {"from": as_typed(site, shift_start(site, end), _), "to": as_typed(site, end, _)},
+        )
+    today = now.astimezone(site.time_zone).date()
+    month_ended = today.replace(day=1) - timedelta(days=1)
+    yield say("Since midnight"), {"from": spell(today, _)}
+    yield say("This month"), {"from": spell(today.replace(day=1), _)}
+    yield say("Last month"), {"from": spell(month_ended.replace(day=1), _), "to": spell(month_ended, _)}

@@ -1,6 +1,6 @@
 """The screens of operations and records."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import astuple, dataclass
 from datetime import datetime, timedelta
 from functools import partial
@@ -11,23 +11,22 @@ from urllib.parse import quote, urlencode
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
-from calc.message import Message, RefusedError, say
+from calc.message import RefusedError, say
 from calc.simon import MASS_ERROR_LIMIT_PCT
 from config.site import Site
 from controller.custody.after_the_fact import booked_as
 from controller.custody.balance import draw_balance
 from controller.custody.forms import journals, report
 from controller.custody.forms.operation import mass_text
-from controller.custody.inventories import Inventory, last_shift_end, shift_start
+from controller.custody.inventories import Inventory, shift_start
 from controller.custody.journal import find_operations
 from controller.custody.ledger import CHECKS
 from controller.custody.movements import read_movements
 from controller.custody.periods import period_of
 from controller.custody.wording import KIND_TEXTS, STATUS_TEXTS, flags_text
 from controller.documents.cells import spell
-from controller.i18n import Translator
 from controller.service import Service
-from controller.web.custody.dates import TypedPeriod, TypedSpan
+from controller.web.custody.dates import TypedPeriod, TypedSpan, as_typed, presets
 from controller.web.custody.models import NEWEST, Search
 from controller.web.custody.papers import letterhead_of
 from controller.web.custody.stock import LONGEST_EXPORT
@@ -154,7 +153,7 @@ def balance_page(page: Page, service: RunningService, span: TypedPeriod, _: Tran
     except RefusedError as error:
         span.mistakes["from"] = error.message
     if balance and not span.typed["from"]:
-        span.typed["from"] = _typed(service.site, balance.start, _)
+        span.typed["from"] = as_typed(service.site, balance.start, _)
     return page(
         "custody/balance.html",
         balance=balance,
@@ -162,7 +161,7 @@ def balance_page(page: Page, service: RunningService, span: TypedPeriod, _: Tran
         ledger=ledger,
         report=report,
         astuple=astuple,
-        presets=_presets(service.site, snapshot.time, _),
+        presets=presets(service.site, snapshot.time, _),
         **_shell(service),
     )
 
@@ -215,7 +214,7 @@ def export_page(
         query = {name: time.isoformat() for name, time in (("from", span.start), ("to", span.end)) if time}
         return RedirectResponse(f"/api/v1/tanks/{quote(tank, safe='')}/samples.csv?{urlencode(query)}", 303)
     if not tank:
-        span = TypedSpan({"from": _typed(service.site, now - timedelta(days=1), _), "to": ""})
+        span = TypedSpan({"from": as_typed(service.site, now - timedelta(days=1), _), "to": ""})
     return page("custody/export.html", tank=tank, span=span, **_shell(service))
 
 
@@ -228,24 +227,5 @@ def _shell(service: Service) -> dict[str, object]:
     }
 
 
-def _typed(site: Site, time: datetime, _: Translator) -> str:
-    """As a person would type it."""
-    return spell(time.astimezone(site.time_zone), _)[: -len(":00")]
-
-
 def _shift(site: Site, end: datetime) -> dict[str, str]:
     return {"from": shift_start(site, end).isoformat(), "to": end.isoformat()}
-
-
-def _presets(site: Site, now: datetime, _: Translator) -> Iterator[tuple[Message, dict[str, str]]]:
-    if end := last_shift_end(site, now):
-        yield say("This shift"), {}
-        yield (
-            say("The last shift"),
-            {"from": _typed(site, shift_start(site, end), _), "to": _typed(site, end, _)},
-        )
-    today = now.astimezone(site.time_zone).date()
-    month_ended = today.replace(day=1) - timedelta(days=1)
-    yield say("Since midnight"), {"from": spell(today, _)}
-    yield say("This month"), {"from": spell(today.replace(day=1), _)}
-    yield say("Last month"), {"from": spell(month_ended.replace(day=1), _), "to": spell(month_ended, _)}
