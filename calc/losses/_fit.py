@@ -88,7 +88,7 @@ def fit(series: Series, guesses: Array, mixtures: Array) -> Fit:
     likely = np.argsort(sifted.min(axis=1))[:_LIKELY_MIXTURES]
     costs, factors, scales = _solve(normal[likely], cost[likely], sizes, count)
     odds = np.exp((costs.min() - costs) / 2) * guesses[:, 0]
-    mixture, guess = np.nonzero(odds > 1e-4 * odds.max())
+    mixture, guess = np.nonzero(odds > 1e-3 * odds.max())
     odds, scales = odds[mixture, guess] / odds[mixture, guess].sum(), scales[mixture, guess]
     estimates, covariances = _estimates(factors[mixture, guess], sizes[guess])
     mean = odds @ estimates

@@ -33,21 +33,24 @@ _TABLE_GUESSES = [
 ]
 # The expansion that is unaccounted for, per °C, and the shift of the gauge's zero, in mm per °C.
 _THERMAL_GUESSES = [(2, 2e-5, 0.01), (1, 2e-4, 0.01), (1, 2e-5, 0.4), (1, 4e-4, 0.4)]
-# A daily swing that no thermometer shows, as a share of the stock: its two phases, and their overtone's.
-_DAILY_GUESSES = [
-    (odds, swing, swing, swing / 5, swing / 5) for odds, swing in ((12, 1e-8), (1, 2e-4), (1, 2e-3))
-]
+# A daily swing that no thermometer shows, as a share of the stock.
+_SWINGS = (1e-8, 2e-4, 2e-3)
 # The odd density, the lag behind this row's sales and the next's, settling and two widths of backlash, in mm.
 _HABIT_GUESSES = [(4, 1, 0.01, 0.01, 0.01, 0.01, 0.01), (1, 1, 0.3, 0.3, 1.5, 0.7, 1.5)]
 _PLAYS_MM = (0.8, 2.5)
 
-# A row for each combination, from the tightest to the loosest: the odds, and a size for each term.
-GUESSES = np.array(
-    [
-        (math.prod(part[0] for part in parts), _ANY_LOSS_L_H, *chain(*(part[1:] for part in parts)))
-        for parts in product(_TABLE_GUESSES, _THERMAL_GUESSES, _DAILY_GUESSES, _HABIT_GUESSES)
-    ]
-)
+
+def guesses(compensated: bool) -> Array:
+    """A row for each combination, from the tightest to the loosest: the odds, and a size for each term."""
+    swing_odds = (12, 1, 1) if compensated else (1, 2, 1)
+    # The two phases of the swing, and those of its overtone.
+    daily = [(odds, size, size, size / 5, size / 5) for odds, size in zip(swing_odds, _SWINGS, strict=True)]
+    return np.array(
+        [
+            (math.prod(part[0] for part in parts), _ANY_LOSS_L_H, *chain(*(part[1:] for part in parts)))
+            for parts in product(_TABLE_GUESSES, _THERMAL_GUESSES, daily, _HABIT_GUESSES)
+        ]
+    )
 
 
 class TableShapes:
@@ -69,7 +72,7 @@ class TableShapes:
 
 
 def terms(account: Account, stretches: Stretches, shapes: TableShapes, level_mm: Array) -> Array:
-    """A column for each size in `GUESSES`, in litres of the account, at these fitted levels."""
+    """A column for each size of `guesses`, in litres of the account, at these fitted levels."""
     rows, number = stretches.rows, stretches.number
     hours, stock_l, area = account.hours[rows], account.stock_l[rows], account.area_l_mm[rows]
     celsius = np.zeros(len(rows)) if account.temperature_c is None else account.temperature_c[rows]

@@ -10,7 +10,7 @@ from calc.losses._account import Account, Curve, Indices, Mask, centred, means, 
 from calc.losses._correction import Correction, judge_table
 from calc.losses._fit import FINE, ROUGH, Fit, Series, fit
 from calc.losses._stretches import LEAST_NOISE_MM, Stretches, blocks, find_stretches
-from calc.losses._terms import GUESSES, TABLE, TableShapes, terms
+from calc.losses._terms import TABLE, TableShapes, guesses, terms
 from calc.losses._uncertainty import budget
 from calc.losses.log import Log
 from calc.losses.result import Analysis, TimePoint, Verdict
@@ -102,7 +102,8 @@ def _fit_twice(curve: Curve, account: Account, stretches: Stretches, shapes: Tab
     plain = np.column_stack([centred(hours, number), centred(sold_l, number)])
     residual_l = total_l - plain @ np.linalg.lstsq(plain, total_l)[0]
     noise_mm = np.full(len(rows), stretches.noise_mm)
-    for mixtures, guesses in ((ROUGH, GUESSES[-1:]), (FINE, GUESSES)):
+    all_guesses = guesses(account.compensated)
+    for mixtures, tried in ((ROUGH, all_guesses[-1:]), (FINE, all_guesses)):
         level_mm = curve.level_mm(gauged_l - residual_l)
         columns = np.column_stack([terms(account, stretches, shapes, level_mm), total_l])
         white_l2 = (noise_mm * area) ** 2
@@ -115,7 +116,7 @@ def _fit_twice(curve: Curve, account: Account, stretches: Stretches, shapes: Tab
             white_l2=1 / (precision * np.bincount(block)),
             columns=np.column_stack([means(column / white_l2, block) / precision for column in columns.T]),
         )
-        fitted = fit(series, guesses, mixtures)
+        fitted = fit(series, tried, mixtures)
         residual_l = columns @ np.append(-fitted.coefficients, 1)
         noise_mm = _noise_mm(residual_l / area, number, selling)
     return fitted
