@@ -7,7 +7,7 @@ import subprocess
 import sys
 import termios
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from calc.message import Message, say
@@ -38,29 +38,29 @@ def _freed_if_killed(descriptor: int) -> Iterator[None]:
     So a small process waits beside that kind, to free it.
     """
     name = os.ttyname(descriptor)
-    if not name.startswith("/dev/pts/") or not _is_bound_by_it(descriptor):
+    with ExitStack() as waiting:
+        if name.startswith("/dev/pts/") and _is_bound_by_it(descriptor):
+            # The line matters more than its next start.
+            with suppress(OSError):
+                keeper = waiting.enter_context(_start_keeper(name))
+                waiting.callback(keeper.kill)
         yield
-        return
+
+
+def _start_keeper(name: str) -> subprocess.Popen[bytes]:
     # Opened anew, so that it does not share our lock.
     spare = os.open(name, os.O_RDWR | os.O_NOCTTY)
     try:
-        command = [sys.executable, "-IS", "-c", _FREE_WHEN_WE_DIE, str(spare)]
-        quiet = subprocess.DEVNULL
-        keeper = subprocess.Popen(
-            command,
+        return subprocess.Popen(
+            [sys.executable, "-IS", "-c", _FREE_WHEN_WE_DIE, str(spare)],
             stdin=subprocess.PIPE,
-            stdout=quiet,
-            stderr=quiet,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
             pass_fds=[spare],
             start_new_session=True,
         )
     finally:
         os.close(spare)
-    with keeper:
-        try:
-            yield
-        finally:
-            keeper.kill()
 
 
 def _is_bound_by_it(descriptor: int) -> bool:

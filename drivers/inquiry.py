@@ -11,7 +11,7 @@ from drivers.polled_device import REST_S
 from drivers.requests import Request
 
 # Before the second try and the third: some devices wake slowly, and some doze again soon.
-_RESTS_S = (0.0, REST_S)
+_RESTS_S = (REST_S, 0.0)
 _WAIT_FOR_A_LATE_REPLY_S = 0.5
 _SLICE_S = 0.02
 _LONGEST_TIMEOUT_MS = 2000
@@ -39,32 +39,28 @@ class Inquiry(Master):
             except NoReplyError:
                 if self.heard_s == -math.inf and monotonic() < self._warm_s:
                     continue
-                if (rest_s := next(rests_s, None)) is None:
+                if (rest_s := next(rests_s, None)) is None or self.is_too_slow(address):
                     self._rest(_WAIT_FOR_A_LATE_REPLY_S)
                     raise
                 self._asked_again.add(address)
                 self._rest(rest_s)
 
-    def is_too_slow(self, address: int) -> bool:
-        """Whether the service would give up on its reply."""
-        return self.times.latency_s.get(address, 0) > self.times.usual_s + self.timeout_s
-
     def finding(self, address: int) -> Message | None:
+        is_testable = address in self._answered and not self.is_too_slow(address)
+        pause_ms = self._needed_pause_ms(address) if is_testable else None
         if (latency_s := self.times.latency_s.get(address, 0)) > self.timeout_s:
             return say(
                 "The reply came after the timeout. Raise the line's timeout_ms, now {timeout}, to {enough}.",
                 timeout=self._settings.timeout_ms,
                 enough=min(100 * math.ceil(15 * latency_s), _LONGEST_TIMEOUT_MS),
             )
-        if address not in self._answered:
-            return None
-        if pause_ms := self._needed_pause_ms(address):
+        if pause_ms:
             return say(
                 "A request that follows another frame closely is missed, and a pause helps: "
                 "set pause_ms = {pause} for this line.",
                 pause=pause_ms,
             )
-        if address in self._asked_again:
+        if is_testable and address in self._asked_again:
             return say(
                 "The first request got no reply. A device that dozes does that, and the service asks "
                 "it twice; otherwise check the wiring."

@@ -80,6 +80,10 @@ class Master:
         """About how long a request that is not answered holds the line."""
         return max(self.times.usual_s + self.timeout_s, self.times.hold_s)
 
+    def is_too_slow(self, address: int) -> bool:
+        """Whether the device's replies have lately come after their timeout."""
+        return self.times.latency_s.get(address, 0) > self.times.usual_s + self.timeout_s
+
     def hurry(self) -> None:
         """From any thread: the line is stopping, so wait only as long as a healthy device needs."""
         self.timeout_s, self._is_stopping = min(self.timeout_s, _TIMEOUT_WHEN_STOPPING_S), True

@@ -23,10 +23,11 @@ class Misses:
 
     def __init__(self) -> None:
         self.count = 0
+        self.may_be_late = False
         self.began_s = self._patient_since_s = self.last_s = self.replied_s = -math.inf
 
-    def add(self) -> None:
-        self.last_s = monotonic()
+    def add(self, may_be_late: bool = False) -> None:
+        self.last_s, self.may_be_late = monotonic(), may_be_late
         if not self.count:
             self.began_s = self._patient_since_s = self.last_s
         self.count += 1
@@ -64,7 +65,8 @@ class Misses:
     def retry_s(self) -> float:
         """The same, for pairs. Every other pair has no rest in it: some wake slowly, and some doze soon."""
         if self.is_first_of_a_pair:
-            return self.last_s + (REST_S if self.count % 4 == 1 or self.may_be_a_mishap else 0)
+            rests = self.count % 4 == 1 or self.may_be_a_mishap or self.may_be_late
+            return self.last_s + (REST_S if rests else 0)
         return self.back_off_s
 
 
@@ -93,7 +95,7 @@ class PolledDevice:
         try:
             data = self._master.exchange(self._address, request)
         except NoReplyError as error:
-            self.misses.add()
+            self.misses.add(self._master.is_too_slow(self._address))
             self.count_error(error.kind)
             raise
         except ExceptionReplyError:

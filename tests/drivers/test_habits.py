@@ -139,12 +139,13 @@ def test_probe_waits_for_a_gateway_that_starts_slowly(make_rig, inquire):
     assert inquire(rig).exchange(1, READ)
 
 
-def test_probe_tells_of_a_device_that_is_slower_than_the_timeout(make_rig, inquire):
+@pytest.mark.parametrize("late_s", [0.3, 0.6])
+def test_probe_tells_of_a_device_that_is_slower_than_the_timeout(make_rig, inquire, late_s):
     rig = make_rig()
     inquiry = inquire(rig)
     for address in (2, 3):
         inquiry.exchange(address, READ)
-    rig.player.wires["a"].late_s = 0.6
+    rig.player.wires["a"].late_s = late_s
     rig.inject("p1", "late")
     with suppress(NoReplyError):
         inquiry.exchange(1, READ)
