@@ -8,7 +8,7 @@ from itertools import islice
 from calc.message import say
 from config.tables.amounts import read_amount
 from config.tables.cells import MAX_CELLS, MAX_LINES, MAX_ROWS, SourceLine, refusal, too_large
-from config.tables.numerals import parse_number, tidy
+from config.tables.numerals import read_cell, tidy
 from config.tables.printout import BARS, Word, split_printout, words_in
 
 SPACE = " "
@@ -104,7 +104,7 @@ def _is_number(cell: str) -> bool:
     text = tidy(cell)
     if _FEET_DASH_INCHES.fullmatch(text):
         return True
-    return not cell.endswith(",") and (parse_number(text) is not None or read_amount(text) is not None)
+    return not cell.endswith(",") and (isinstance(read_cell(cell), float) or read_amount(text) is not None)
 
 
 def _split_at(separator: str, lines: list[str]) -> Iterator[tuple[int, list[str]]]:

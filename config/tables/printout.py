@@ -85,7 +85,7 @@ class _Printed:
     """A line's phrases, and for a row of numbers its cells with and without spaces between thousands."""
 
     def __init__(self, words: list[Word]) -> None:
-        self.phrases = _phrases(words)
+        self.phrases = _phrases(_with_bars(words))
         self.aside = False
         figures = sum(bool(_FIGURE.match(word.text)) for phrase in self.phrases for word in phrase)
         others = [word.text for phrase in self.phrases for word in phrase if not _FIGURE.match(word.text)]
@@ -114,6 +114,18 @@ class _Printed:
     @property
     def whole(self) -> list[Word]:
         return [_joined(phrase) for phrase in self.phrases]
+
+
+def _with_bars(words: list[Word]) -> list[Word]:
+    """A typewriter's `:` and `!` are rules in a line that begins and ends with one."""
+    if not words or (rule := words[0].text[0]) not in ":!" or not words[-1].text.endswith(rule):
+        return words
+    parts = []
+    for text, start, end in words:
+        letter = (end - start) / len(text)
+        for part in words_in(text.replace(rule, "|")):
+            parts.append(Word(part.text, start + part.start * letter, start + part.end * letter))
+    return parts
 
 
 def _phrases(words: list[Word]) -> list[list[Word]]:
