@@ -141,15 +141,16 @@ class _Search:
                 default=None,
             )
 
-        last = first
+        trail = [first]
         for times in range(2, count + 1):
-            each = last.volume / (times - 1)
-            entry = closest(times, each, last)
+            each = trail[-1].volume / (times - 1)
+            entry = closest(times, each, trail[-1])
             if entry is None or not abs(entry.volume - times * each) <= 0.6 * each:
                 return []
-            last = entry
+            trail.append(entry)
+        last = trail[-1]
         # The table's own first rows may stand beside them, so choose again now that the multiple is exact.
-        chosen = (closest(times, last.volume / count, last) for times in range(1, count + 1))
+        chosen = (closest(n, last.volume / count, by) for n, by in enumerate((trail[1], *trail[1:]), 1))
         found = [entry for entry in chosen if entry]
         rows = {entry.row for entry in found}
         unbroken = all(row in rows or not self._numbers[row] for row in range(min(rows), max(rows)))

@@ -10,7 +10,7 @@ from config.problems import BadInputError
 from config.tables.cells import MAX_ROWS, Cell, SourceLine, is_failed_formula, problem, refusal, too_large
 from config.tables.grid import in_doubt
 from config.tables.notes import LEAST_ERROR_PCT, Notes, percentage
-from config.tables.numerals import Doubtful, Marks, judge_marks, unit_of
+from config.tables.numerals import Doubtful, Marks, decimal_marks, judge_marks, unit_of
 from config.tables.physics import LEAST_ROWS, is_usual_tank
 from config.tables.points import Block, Pair, Point, unit_name
 from config.tables.remarks import Remarks
@@ -55,7 +55,8 @@ def _settle_marks(blocks: list[Block], level_unit: Unit, volume_unit: Unit) -> N
     rows = [pair for block in blocks for pair in block.pairs if pair.is_whole and not pair.among_words]
     columns = [[(p.level, p.volume, p.capacity, p.error)[field] for p in rows] for field in range(4)]
     level, volume, capacity, error = judge_marks(columns, blocks[0].separator)
-    open_marks = {cell.mark for cell in map(volume.settle, columns[1]) if isinstance(cell, Doubtful)}
+    shown = volume.thousands | decimal_marks(cell for column in columns for cell in column)
+    open_marks = {cell.mark for cell in columns[1] if isinstance(cell, Doubtful)} - shown
     if open_marks and len(rows) >= LEAST_ROWS and volume_unit not in _LARGE_UNITS:
         levels_mm = [float(level.settle(cell)) * level_unit.size for cell in columns[0]]
         possible = [
@@ -63,7 +64,7 @@ def _settle_marks(blocks: list[Block], level_unit: Unit, volume_unit: Unit) -> N
             for marks in (Marks(open_marks, volume.decimal), Marks(set(), volume.decimal | open_marks))
             if is_usual_tank(levels_mm, [float(marks.settle(cell)) * volume_unit.size for cell in columns[1]])
         ]
-        volume = possible[0] if len(possible) == 1 else volume
+        volume = possible[0] if possible else Marks(set(), volume.decimal - open_marks)
     for block in blocks:
         block.pairs = [
             Pair(

@@ -130,7 +130,7 @@ def judge_marks(columns: Sequence[Sequence[Cell]], separator: str) -> list[Marks
     doubted = [{cell.mark for cell in column if isinstance(cell, Doubtful)} for column in columns]
     if not any(doubted):
         return [Marks(set(), set()) for _ in columns]
-    decimal = _decimal_marks(cell for column in columns for cell in column)
+    decimal = decimal_marks(cell for column in columns for cell in column)
     grouped = [
         {mark for mark in marks if _parts_thousands(mark, column)}
         for column, marks in zip(columns, doubted, strict=True)
@@ -150,7 +150,7 @@ def _certain_texts(cells: Iterable[Cell]) -> list[str]:
     return [cell.text for cell in cells if type(cell) is Figure]
 
 
-def _decimal_marks(cells: Iterable[Cell]) -> set[str]:
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     marks = set()
     for text in _certain_texts(cells):
         mark = "," if text.rfind(",") > text.rfind(".") else "."
@@ -161,7 +161,7 @@ def _decimal_marks(cells: Iterable[Cell]) -> set[str]:
 
 def _parts_thousands(mark: str, column: Sequence[Cell]) -> bool:
     """Whether the column's other cells show it: `1,234,567`, `1,234.5`, or `950` leading up to `1,020`."""
-    if mark in _decimal_marks(column):
+    if mark in decimal_marks(column):
         return False
     if any(mark in text for text in _certain_texts(column)):
         return True

@@ -18,7 +18,7 @@ _WIDEST_M2 = 15_000
 _NARROWEST_M2 = 0.05
 _TALLEST_MM = 40_000
 # Proportions are the square root of the cross-section over the height.
-_USUAL = (0.25, 7)
+_USUAL = (0.25, 7.9)
 _FLATTEST = 25
 _THINNEST = 0.06
 # A table that ends lower than this may be only the bottom of a large tank.

@@ -38,9 +38,8 @@ def timed(name, data):
         result = f"{len(parse_table(data, name).table.rows)} rows"
     except BadInputError as error:
         result = error.problems[0].message
-    print(
-        f"{name}: {time.monotonic() - started:.1f} s, {sum(os.times()[:4]) - processor:.1f} s of CPU; {result}"
-    )
+    wall, processor = time.monotonic() - started, sum(os.times()[:4]) - processor
+    print(f"{name}: {wall:.1f} s, {processor:.1f} s of CPU; {result}")
 
 
 def main():

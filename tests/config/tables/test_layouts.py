@@ -90,6 +90,7 @@ TEXTS = {
     "add-ons among the rows": text(
         [RU, *ROWS[:100], ("мм", "л"), *((mm, 10 * mm) for mm in range(1, 10)), *ROWS[100:]]
     ),
+    "two like tables of add-ons": text([RU, *ROWS, *[(mm, 10 * mm) for mm in range(1, 10)] * 2]),
     "side by side, units once": text([(*RU, "Уровень", "Объём"), *HALVES]),
     "units in a row of their own": text([("Dip", "Contents"), ("cm", "ltr"), *ROWS]),
     "units above the names": text([("cm", "l"), ("Level", "Volume"), *ROWS]),

@@ -31,6 +31,7 @@ def test_real_tanks_from_a_drum_to_the_bottom_of_the_largest(area_m2, top_cm):
     assert table.full_m3 == pytest.approx(area_m2 * top_cm / 100)
 
 
-def test_proportions_tell_thousands_where_no_cell_does():
+@pytest.mark.parametrize("separator", "\t;")
+def test_proportions_tell_thousands_where_no_cell_does(separator):
     rows = [(level, f"{1774 * level:,}") for level in range(10, 500, 10)]
-    assert parse_table(text([("cm", "litres"), *rows], "\t").encode(), "t").table.full_m3 == 869.26
+    assert parse_table(text([("cm", "litres"), *rows], separator).encode(), "t").table.full_m3 == 869.26
