@@ -26,7 +26,8 @@ def loss_reasons(web):
 
 
 def sell(web, monitor, litres):
-    watch(web, monitor, 2, fall_mm_min=litres / 20)
+    litres_mm = 1000 * web.bench.view().tank.table.capacity_m3_mm(web.bench.tanks["1"].level_mm)
+    watch(web, monitor, 2, fall_mm_min=litres / litres_mm / 2)
     now = web.bench.clock.now().isoformat()
     entry = {"reference": now, "time": now, "kind": "issue", "volume_l": litres}
     assert web.post("/api/v1/tanks/1/metered", {"entries": [entry]}, "operator").is_success
@@ -53,6 +54,7 @@ def test_a_leak_in_the_stored_month_is_answered_printed_and_raised(web):
 
     sell(web, monitor, litres=400)
     watch(web, monitor, 5)
+    assert loss_reasons(web) == [reason]
     web.bench.protection.acknowledge(None, "operator")
     watch(web, monitor, 7, fall_mm_min=8)
     [theft] = [alarm for alarm in web.bench.protection.snapshot().alarms if alarm.key.kind == "loss"]
