@@ -20,7 +20,8 @@ from tests.drivers.conftest import with_owen_modules
 from tests.support.running import wait_for
 
 CROSSINGS = 100
-MIDDLE_MM, HIGH_MM, OVER_MM = 1500, 2800, 2860
+# H0.9 is 2700 mm. Smaller steps would pass for waves, whose crests must be waited out before each reset.
+MIDDLE_MM, HIGH_MM, OVER_MM = 1500, 2715, 2860
 SLOW_S = 0.04
 
 
