@@ -56,7 +56,7 @@ class SimulatedDevice:
     @property
     def troubles(self) -> list[str]:
         """Whatever `mend` would put right, in words."""
-        lies = [f"{name} held at {s.lie:g}" for name, s in self.sensors.items() if s.lie is not None]
+        lies = [f"{name} {sensor.trouble}" for name, sensor in self.sensors.items() if sensor.trouble]
         stuck = [f"channel {channel} stuck" for channel in self.relays.stuck]
         loop = [] if self.loop_ma is None else [f"loop held at {self.loop_ma:g} mA"]
         return [*self.faults.standing, *lies, *stuck, *loop, *(["wire cut"] if self.cut else [])]
@@ -70,7 +70,7 @@ class SimulatedDevice:
         self.relays.mend()
         self.cut, self.loop_ma = False, None
         for sensor in self.sensors.values():
-            sensor.lie = None
+            sensor.mend()
 
     def use_old_firmware(self) -> None:
         """It lacks every optional setting, and does not tell the relays' real state."""

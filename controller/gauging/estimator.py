@@ -18,7 +18,8 @@ STEP_MM = 20.0
 """A smaller step may be a dead band's."""
 
 _ASSESS_S = 0.99
-_STEP_HOLDS_S = 1.5
+_STEP_HOLDS_S, _STEP_READINGS = 1.5, 3
+_GAP_S = 30.0
 _LONGEST_WAVE_S = 8.0
 _LEAST_STILL_S = 2.0
 _LONGEST_MEAN_S = 300.0
@@ -86,6 +87,8 @@ class Estimator:
             self._accepted_s = at_s
         else:
             self._interval_s += (min(at_s - self.at_s, 10) - self._interval_s) / 10
+        if _GAP_S < at_s - self.at_s < inf:
+            self._bridge(at_s, level_mm)
         self.at_s, self.reading_mm = at_s, level_mm
         self.roughness.add(at_s, level_mm)
         self._sift(at_s, level_mm)
@@ -141,6 +144,13 @@ class Estimator:
         """The rise that chance could hide for so long, at this tank's roughness and rate of readings."""
         return noise_margin_mm(self.roughness.spread_mm, length_s, max(length_s / self._interval_s, 1))
 
+    def _bridge(self, at_s: float, level_mm: float) -> None:
+        """After a gap in the readings, a level that is elsewhere has moved, and is not taken for a spike."""
+        self._suspects.clear()
+        if abs(level_mm - self.accepted_mm) > MOVED_MM + 7 * self.roughness.spread_mm:
+            self._take_step(Step(at_s, self.accepted_mm, level_mm, at_s - self._accepted_s))
+            self._accepted_s, self.accepted_mm = at_s, level_mm
+
     def _sift(self, at_s: float, level_mm: float) -> None:
         """Hold back a reading that is far from the trend, until the next ones show what it was."""
         suspects, spread_mm = self._suspects, self.roughness.spread_mm
@@ -157,9 +167,11 @@ class Estimator:
         first_s, first_mm = suspects[0]
         drift_mm = level_mm - first_mm
         stays = min(abs(drift_mm), abs(drift_mm - rate_mm_s * (at_s - first_s))) <= 0.5 + 5 * spread_mm
-        if stays and at_s - first_s < _STEP_HOLDS_S:
+        if stays and (at_s - first_s < _STEP_HOLDS_S or len(suspects) < _STEP_READINGS):
             return
-        if stays:
+        # Waves whose height is not learned yet can show the same value a few times running.
+        is_unlearned = self.roughness.is_rough and spread_mm < 1
+        if stays and not (is_unlearned and STEP_MM < abs(first_mm - self.accepted_mm) < SWING_MM):
             self._take_step(Step(first_s, self.accepted_mm, first_mm, first_s - self._accepted_s))
         for reading in suspects:
             self._accept(*reading)
@@ -175,7 +187,9 @@ class Estimator:
             self._history, self._assessed_s = LevelHistory(), -inf
             self.trend = Trend(step.at_s, step.to_mm, -inf, inf, step.to_mm, 0.0)
             self._mean, self._slope_mm_s, self._moved_to_mm = None, 0.0, step.from_mm
-        if abs(step.to_mm - self._moved_to_mm) > max(MOVED_MM, 2.2 * self.roughness.play_mm):
+        roughness = self.roughness
+        least_mm = STEP_MM if roughness.spread_mm > 0.5 else max(MOVED_MM, 2.2 * roughness.play_mm)
+        if abs(step.to_mm - self._moved_to_mm) > least_mm:
             self._note_move(step.at_s, step.to_mm, rose=step.to_mm > max(self._moved_to_mm, step.from_mm))
 
     def _note_move(self, at_s: float, level_mm: float, rose: bool) -> None:
@@ -193,6 +207,7 @@ class Estimator:
                 self._unchanged_since_s = moved.start_s
             self._note_move(now_s, moved.level_mm, rose=moved.rise_mm > 0)
         if best is None or (best.readings < 4 and self.trend is None):
+            self._mean = None
             return
         is_flowing = abs(best.rise_mm) > _LEAST_RISE_MM and self._is_sure(best)
         doubt_mm = _LEVEL_SHARE * best.wide_margin_mm(spread_mm) if best.readings > 4 else inf

@@ -29,7 +29,7 @@ class Roughness:
     """
 
     def __init__(self) -> None:
-        self.is_rough = False
+        self.is_rough = self._was_rough = False
         self.spread_mm = self.grain_mm = self.play_mm = 0.0
         self._points: deque[tuple[float, float]] = deque()
         self._crests: deque[tuple[float, float]] = deque()
@@ -106,6 +106,7 @@ class Roughness:
         block, spreads_mm = self._block, self._spreads_mm
         if abs(self._change_mm) > SWING_MM:
             block.clear()
+        self._was_rough = self.is_rough or (self._was_rough and len(block) > 0)
         block.append((at_s, level_mm))
         if len(block) >= _BLOCK_POINTS and at_s - block[0][0] >= _BLOCK_S:
             spreads_mm.append(self._block_spread_mm())
@@ -114,7 +115,7 @@ class Roughness:
             if len(spreads_mm) > 1 and known_mm / 2 < median_mm < 1.5 * known_mm:
                 # One block alone is too chancy to judge by.
                 median_mm = known_mm + (min(spreads_mm[-1], 1.5 * known_mm) - known_mm) / 8
-            elif self.is_rough:
+            elif self._was_rough:
                 median_mm = max(median_mm, 0.75 * known_mm)
             self.spread_mm = max(median_mm, self.play_mm / 3 if at_s - self._turns_s[0] < _FLICKER_S else 0)
         elif not spreads_mm and len(block) > 3:
@@ -122,7 +123,7 @@ class Roughness:
 
     def _block_spread_mm(self) -> float:
         times_s, levels_mm = zip(*self._block, strict=True)
-        if not self.is_rough:
+        if not self._was_rough:
             triples = zip(levels_mm, levels_mm[1:], levels_mm[2:], strict=False)
             bends_mm = sorted(abs(a - 2 * b + c) for a, b, c in triples)
             # For normal noise, the median of these is 1.65 standard deviations.
@@ -132,4 +133,4 @@ class Roughness:
         slope, intercept = linear_regression(times_s, levels_mm)
         squares = sum((mm - intercept - slope * at_s) ** 2 for at_s, mm in self._block)
         residual_mm = sqrt(squares / (len(levels_mm) - 2))
-        return min(residual_mm, _GREATEST_SPREAD_MM if self.is_rough else 2 * quiet_mm)
+        return min(residual_mm, _GREATEST_SPREAD_MM if self._was_rough else 2 * quiet_mm)

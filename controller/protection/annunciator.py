@@ -41,5 +41,15 @@ class Annunciator:
         if self.list.step(key, step, self._clock.now(), reason, who):
             sounding = (alarm.key for alarm in self.list.alarms.values() if alarm.sounds)
             self._calling = {tank for key in sounding for tank in self._concerns(key)}
-            why = {"reason": str(reason)} if reason else {}
+            why = {"reason": str(reason), "wording": _as_json(reason)} if reason else {}
             self._events.put(f"alarm_{step}", key.tank, who, alarm=key.kind, subject=key.subject, **why)
+
+
+def _as_json(value: object) -> object:
+    """A message as its template and its values, so that the history can show it in any language."""
+    if isinstance(value, Message):
+        return {
+            "template": value.template,
+            "values": {name: _as_json(part) for name, part in value.values.items()},
+        }
+    return value if value is None or isinstance(value, str | int | float) else str(value)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from calc.table import CalibrationTable
 from controller.gauging.estimator import Estimator
 from controller.gauging.level_source import LevelSource
+from controller.gauging.roughness import SWING_MM
 
 ALIVE_MM = 24.0
 """A blocked sensor's noise and dead band never climb this far."""
@@ -39,13 +40,15 @@ class Reckoning:
         self._fix: Fix | None = None
         self._untried: dict[str, Fix] = {}
         self._pumped_s = self._alive_s = self._started_s = 0.0
+        self._forgotten_s = -inf
         self._now_s: float | None = None
         self._rose_s = source.estimator.rose_s
         self._low_mm, self._paused_mm = inf, inf
 
     def forget(self) -> None:
+        if self._fix or self._untried:
+            self._started_s = self._forgotten_s = self._source.estimator.at_s
         self.level_mm = self._fix = None
-        self._started_s = self._source.estimator.at_s
         self._untried.clear()
 
     def pause(self) -> None:
@@ -65,11 +68,19 @@ class Reckoning:
             self._started_s = self._now_s = now_s
         self._pumped_s += now_s - self._now_s
         self._now_s = now_s
-        for sign in self._signs_of_life(estimator):
-            self._take_fix(sign, table, density_kg_m3, others_m3_s)
-        if not (self._fix or self._untried) and estimator.trend and estimator.trend.at_s == estimator.at_s:
-            self._take_fix("rise", table, density_kg_m3, others_m3_s)
-        fixes = filter(None, (self._fix, *self._untried.values()))
+        signs = self._signs_of_life(estimator)
+        is_young = (
+            self._fix is None and estimator.trend is not None and estimator.trend.at_s == estimator.at_s
+        )
+        latest = self._fix_now(table, density_kg_m3, others_m3_s) if signs or is_young else None
+        for sign in signs:
+            self._take_sign(sign, latest)
+        # The first figures of a flow are rough, so the highest is kept until one has been borne out.
+        if latest and is_young and latest.flow_m3_s >= self._untried.get("first", latest).flow_m3_s:
+            self._untried["first"] = latest
+        fixes = [
+            each for each in (self._fix, *self._untried.values()) if each and each >= (self._fix or each)
+        ]
         fix = max(fixes, key=lambda each: each.volume_at(self._pumped_s), default=None)
         self.level_mm = None
         if fix and others_m3_s - fix.others_m3_s > fix.flow_m3_s / 4:
@@ -88,36 +99,44 @@ class Reckoning:
             signs.append("swing")
         return signs
 
-    def _take_fix(self, sign: str, table: CalibrationTable, density_kg_m3: float, others_m3_s: float) -> None:
-        source, estimator, trend = self._source, self._source.estimator, self._source.estimator.trend
+    def _take_sign(self, sign: str, latest: Fix | None) -> None:
         if not self._untried:
             self._fix = None
         if (tried := self._untried.pop(sign, None)) and (self._fix is None or tried > self._fix):
             self._fix = tried
+        if latest:
+            self._untried[sign] = latest
         self._alive_s = self._pumped_s
+
+    def _fix_now(self, table: CalibrationTable, density_kg_m3: float, others_m3_s: float) -> Fix | None:
+        source, estimator, trend = self._source, self._source.estimator, self._source.estimator.trend
+        flow_m3_s = level_mm = 0.0
         if window := estimator.rise_since(self._started_s):
-            # The flow is taken high rather than low, by a third of its margin.
-            margin_mm = window.margin_mm(estimator.roughness.spread_mm)
-            rate_mm_s = (window.rise_mm + margin_mm / 3) / window.length_s
+            # The flow is taken high rather than low, by half of its margin.
+            rate_mm_s = (
+                window.rise_mm + window.margin_mm(estimator.roughness.spread_mm) / 2
+            ) / window.length_s
             flow_m3_s = flow_of(source, table, density_kg_m3, window.mean_mm, rate_mm_s)
             level_mm = window.level_mm
-        elif trend and trend.rate_mm_s > 0 and estimator.rose_s > self._started_s:
-            # The trend reaches back to before the pump's start, and so runs slow.
-            flow_m3_s = 1.5 * flow_of(source, table, density_kg_m3, trend.middle_mm, trend.rate_mm_s)
-            level_mm = trend.level_mm
-        elif trend and self._fix and estimator.rose_s == estimator.moved_s:
+        is_rough_start = window is None or (self._fix is None and window.rise_mm < SWING_MM / 2)
+        if trend and trend.rate_mm_s > 0 and is_rough_start and estimator.rose_s > self._forgotten_s:
+            # The trend may reach back to before the pump's start, and then runs slow.
+            shown_m3_s = flow_of(source, table, density_kg_m3, trend.middle_mm, trend.rate_mm_s)
+            flow_m3_s, level_mm = max((flow_m3_s, level_mm), (1.5 * shown_m3_s, trend.level_mm))
+        if not flow_m3_s:
+            if not (trend and self._fix and self._untried and estimator.rose_s == estimator.moved_s):
+                return None
             flow_m3_s, level_mm = self._fix.flow_m3_s, trend.level_mm
-        else:
-            return
         volume_m3 = table.volume_m3(_within(table, source.true_mm(level_mm, density_kg_m3)))
-        self._untried[sign] = Fix(self._pumped_s, volume_m3, flow_m3_s, others_m3_s)
+        return Fix(self._pumped_s, volume_m3, flow_m3_s, others_m3_s)
 
     def _reckon(self, fix: Fix, table: CalibrationTable, density_kg_m3: float) -> None:
         source = self._source
         volume_m3 = min(fix.volume_at(self._pumped_s), table.full_m3)
         level_mm = table.level_mm(volume_m3)
         unseen_m3 = fix.flow_m3_s * (self._pumped_s - self._alive_s)
-        if unseen_m3 > _BEHIND_MM * table.capacity_m3_mm(level_mm):
+        patience_mm = _BEHIND_MM + 1.2 * source.estimator.roughness.spread_mm
+        if unseen_m3 > patience_mm * table.capacity_m3_mm(level_mm):
             crest_mm = source.true_mm(source.estimator.roughness.crest_mm, density_kg_m3)
             self.level_mm = level_mm if level_mm - crest_mm > _BEHIND_MM else None
 

@@ -56,7 +56,7 @@ class TankProtection:
         self.doubts = Doubts(source, latch.doubts)
         self.receipt_since_s: float | None = None
         self.check_due = self.is_permitted = self.is_switch_wet = self.is_urgent = False
-        self.judged_s = self._jumped_s = -math.inf
+        self.judged_s = self._jumped_s = self._stopped_s = -math.inf
         self._events = events
         self._reckoning = Reckoning(source)
         self._rise = conditions.RiseAfterTrip(source.estimator)
@@ -211,7 +211,10 @@ class TankProtection:
                 self._reckon(now_s, time, density_kg_m3, around)
         if settings.max_rate_mm_min or settings.pump_running:
             self._watch_for_jumps(now_s, time, around)
-        stands = self.receipt_since_s is not None and self.has_not_risen(self.receipt_since_s, now_s)
+        if not self.is_permitted:
+            self._stopped_s = now_s
+        since_s = self.receipt_since_s
+        stands = since_s is not None and self.has_not_risen(max(since_s, self._stopped_s), now_s)
         is_idle = settings.pump_running is not None and around.running_since_s is None
         self.alarms.set(AlarmKind.LEVEL_STUCK, stands and is_idle and not self.permit.isolation, "pump_idle")
         stuck = around.in_vain or "ran_full" in self.doubts.standing

@@ -129,7 +129,9 @@ def faulty_fill(folder, seed):
     tank, shape = yard.site.tanks["1"], yard.tank.shape
     if is_early:
         # It is caught in time only with room for what comes during the wait.
-        room_m3 = yard.m3_h * tank.stuck_wait_s / 3600 * random.uniform(1, 1.5)
+        # A sister under high waves may be given four times as long to show a rise.
+        wait_s = tank.stuck_wait_s * (4 if wiring == "sisters" and yard.tank.waves_mm > 10 else 1)
+        room_m3 = yard.m3_h * wait_s / 3600 * random.uniform(1, 1.5)
         if wiring != "switch":
             yard.tank.level_mm = shape.level_mm(shape.volume_m3(tank.settings.trip_level_mm - 45) - room_m3)
             yard.run(30)
@@ -162,7 +164,8 @@ def healthy_fill(folder, seed):
         yard.tank.tanker = None
         yard.run(random.uniform(5, 60))
         yard.fill(m3_h=yard.m3_h)
-    elif course == "slowed":
+    elif course == "slowed" and yard.tank.level_mm < settings.trip_level_mm - 100:
+        # Any nearer to H0.95, a flow that is cut cannot be told from a frozen sensor in time.
         yard.fill(m3_h=max(yard.m3_h * random.uniform(0.3, 0.7), 30 if tank.widest_m2 > 100 else 20))
     yard.run(9000, until=lambda: not yard.permit)
     yard.run(45)

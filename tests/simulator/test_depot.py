@@ -1,11 +1,13 @@
 """The depot on a clock that the test moves."""
 
 import statistics
+from random import Random
 
 import pytest
 
 from config.site_loader import load_site
 from simulator.depot import SimulatedDepot
+from simulator.sensor import SimulatedSensor
 from simulator.tank import Flow
 from simulator.trace import KEPT, Crossing, Switching
 from tests.support.sites import write_site
@@ -118,7 +120,7 @@ def test_a_lively_sensor_is_noisy_until_it_freezes(make_farm):
     sensor = depot.devices["d1"].sensors["density_kg_m3"]
     readings = [sensor.read() for _ in range(400)]
     assert statistics.mean(readings) == pytest.approx(840, abs=0.01)
-    assert statistics.stdev(readings) == pytest.approx(0.02, rel=0.2)
+    assert statistics.stdev(readings) == pytest.approx(0.1, rel=0.2)
     depot.devices["d1"].freeze()
     depot.tanks["1"].density_kg_m3 = 810
     assert sensor.read() == sensor.read() == pytest.approx(840, abs=0.2)
@@ -131,3 +133,14 @@ def test_the_records_keep_only_the_latest(make_farm):
     for turn in range(KEPT + 10):
         depot.devices["ra"].write_coils(0, [turn % 2 == 0])
     assert len(depot.switchings) == KEPT
+
+
+def test_a_blocked_sensor_sinks_and_a_dead_band_holds_the_reading():
+    truth, age_s = 100.0, 0.0
+    sensor = SimulatedSensor(lambda: truth, 0, Random(0), lambda: age_s, dead_band=6)
+    readings = []
+    for truth in (100, 105, 106):  # noqa: B007
+        readings.append(sensor.read())
+    sensor.block(sink_per_s=1)
+    truth, age_s, sensor.spike = 500, 10, 30
+    assert [*readings, sensor.read(), sensor.read()] == [100, 100, 106, 126, 96]

@@ -40,11 +40,13 @@ SHAPES = {
 _SLOW_PERIOD_S = 2.0
 
 
-def site_of(folder, shape="РГС-50", tanks=1, **tank_keys):
+def site_of(folder, shape="РГС-50", tanks=1, edit=None, **tank_keys):
     """As `write_site`, with no water sensor. "pN" gives a level as well as a pressure."""
     build, warn_mm, trip_mm = SHAPES[shape]
     keys = {"warn_level_mm": warn_mm, "trip_level_mm": trip_mm, "water": None} | tank_keys
     document = site_document(tanks=tanks, tank=keys)
+    if edit:
+        edit(document)
     gauge = sensor_profile("level_mm" if keys.get("level") else "pressure_mbar")
     if "pressure_mbar" in gauge["values"]:
         gauge["values"]["pressure_mbar"]["range"] = [0, 1500]
@@ -60,20 +62,22 @@ class Yard:
     level has been over H0.95 with its permit on.
     """
 
-    def __init__(self, site, level_mm=1500, *, seed=0, scan_s=0.5, jitter=0.05, **roughness):
+    def __init__(self, site, level_mm=1500, *, lively=False, seed=0, scan_s=0.5, jitter=0.05, **roughness):
         self.site, self.scan_s, self.jitter, self.random = site, scan_s, jitter, Random(seed)
         self.clock = ManualClock()
         self.events = EventQueue(self.clock)
-        self.depot = SimulatedDepot(site, clock=self.clock.monotonic)
+        self.depot = SimulatedDepot(site, lively=lively, clock=self.clock.monotonic)
         self.tank, self.dead, self.latches = self.depot.tanks["1"], set(), {}
         for tank in self.depot.tanks.values():
             tank.level_mm, tank.density_kg_m3, tank.age_s = level_mm, 820, self.random.uniform(0, 10)
         self.sensor, self.per_mm = self.depot.gauge("1")
         self.sensor.random = self.random
-        self.roughen(**roughness)
+        if not lively:
+            self.roughen(**roughness)
         self.overfill_mm = -math.inf
         self._gauges = {tank.sensors[0] for tank in site.tanks.values()}
         self._others = {name for tank in site.tanks.values() for name in tank.sensors} - self._gauges
+        self._modules = {name: d for name, d in self.depot.devices.items() if d.relays.outputs}
         self.restart()
 
     def roughen(self, noise_mm=0, dead_band_mm=0, waves_mm=0, splash_mm=0, period_s=4.3):
@@ -120,17 +124,22 @@ class Yard:
                 [Reading(name, q, now_s, None if is_dead else s.read()) for q, s in sensors.items()]
             )
         if now_s - self._relays_s >= 0.45:
-            self._relays_s, wanted = now_s, protection.wanted("ra")
-            relays = tuple(wanted.get(channel, False) for channel in range(4))
-            inputs = tuple(map(self.depot.devices["ra"].contact, range(2)))
-            protection.on_relay(RelayReport("ra", now_s, relays, relays, inputs, True))
-        protection.on_turn("a", False, now_s)
+            self._relays_s = now_s
+            for name, module in self._modules.items():
+                channels, wanted = range(len(module.relays.outputs)), protection.wanted(name)
+                relays = tuple(wanted.get(channel, False) for channel in channels)
+                found = (None, None) if name in self.dead else (relays, tuple(map(module.contact, range(2))))
+                protection.on_relay(RelayReport(name, now_s, relays, *found, True))
+        for line in self.site.lines:
+            protection.on_turn(line, False, now_s)
         for name, tank in self.depot.tanks.items():
-            tank.permitted = protection.wanted("ra")[self.site.tanks[name].settings.pump_permit.channel]
+            output = self.site.tanks[name].settings.pump_permit
+            tank.permitted = protection.wanted(output.device)[output.channel]
 
     @property
     def permit(self):
-        return self.protection.wanted("ra")[1]
+        output = self.site.tanks["1"].settings.pump_permit
+        return self.protection.wanted(output.device)[output.channel]
 
     def view(self, tank="1"):
         return self.protection.snapshot().tanks[tank]

@@ -38,7 +38,7 @@ class Panel:
         service = supervisor.service
         self.sessions = Sessions(lambda: self.service.protection, service.events, service.clock)
         self.tokens = Tokens(lambda: self.service.protection, service.events, service.clock)
-        self.feed = Feed(lambda: self.service.protection)
+        self.feed = Feed(lambda: self.service)
         self.changes = Changes(supervisor)
         self.line_work = LineWork(supervisor)
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import AsyncIterator, Callable
 
 from controller.i18n import Translator
-from controller.protection.site_protection import SiteProtection
+from controller.service import Service
 from controller.web.shell.live_state import LiveState
 
 TICK_S = 0.5
@@ -14,8 +14,8 @@ TICK_S = 0.5
 class Feed:
     """With no viewers it does nothing. A slow viewer misses ticks, and nothing queues up for it."""
 
-    def __init__(self, protection: Callable[[], SiteProtection]) -> None:
-        self._protection = protection
+    def __init__(self, service: Callable[[], Service]) -> None:
+        self._service = service
         self._tick = -1
         self._frames: dict[str, bytes] = {}
         self._closed = False
@@ -31,8 +31,9 @@ class Feed:
 
     def _frame(self, translator: Translator) -> bytes:
         if (tick := int(time.monotonic() // TICK_S)) != self._tick:
-            self._tick, self._snapshot, self._frames = tick, self._protection().recent_snapshot(), {}
+            service, self._tick, self._frames = self._service(), tick, {}
+            self._snapshot, self._running = service.protection.recent_snapshot(), service.custody.running
         if translator.language not in self._frames:
-            state = LiveState.of(self._snapshot, translator)
+            state = LiveState.of(self._snapshot, translator, self._running)
             self._frames[translator.language] = f"data: {state.model_dump_json()}\n\n".encode()
         return self._frames[translator.language]

@@ -182,7 +182,7 @@ class LiveState(Answer):
     )
 
     @classmethod
-    def of(cls, snapshot: Snapshot, _: Translator, running: Mapping[str, Running] | None = None) -> Self:
+    def of(cls, snapshot: Snapshot, _: Translator, running: Mapping[str, Running]) -> Self:
         return cls(
             time=snapshot.time,
             tanks=[LiveTank.shown(view, _) for view in snapshot.tanks.values()],
@@ -190,7 +190,7 @@ class LiveState(Answer):
             totals=totals_by_product(snapshot.tanks.values()),
             operations={
                 tank: OpenOperation.model_validate(found, from_attributes=True)
-                for tank, found in (running or {}).items()
+                for tank, found in running.items()
             },
             pump_relays={tank: _pump_relay(snapshot, tank) for tank in snapshot.tanks},
         )

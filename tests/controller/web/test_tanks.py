@@ -5,6 +5,7 @@ import json
 import math
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event, Semaphore
+from types import SimpleNamespace
 
 import pytest
 
@@ -96,8 +97,8 @@ def test_login_silence_and_reset_work_while_the_database_holds_every_thread(web,
 
 def test_viewers_of_one_tick_share_one_frame(tmp_path, monkeypatch):
     monkeypatch.setattr("controller.web.shell.feed.TICK_S", 1e12)
-    bench = Bench(tmp_path)
-    feed = Feed(lambda: bench.protection)
+    service = SimpleNamespace(protection=Bench(tmp_path).protection, custody=SimpleNamespace(running={}))
+    feed = Feed(lambda: service)
 
     async def first_frames():
         return [await anext(feed.frames(Translator(language))) for language in ("ru", "en", "ru")]
