@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from controller.gauging.inputs import StillWindow
 from controller.gauging.roughness import SWING_MM, Roughness
-from controller.gauging.windows import LevelHistory, Window, noise_margin_mm
+from controller.gauging.windows import NOISE_MM, LevelHistory, Window, noise_margin_mm
 
 MOVED_MM = 3.0
 STEP_MM = 20.0
@@ -19,6 +19,7 @@ STEP_MM = 20.0
 
 _ASSESS_S = 0.99
 _STEP_HOLDS_S, _STEP_READINGS = 1.5, 3
+_QUIET_MM = 0.5
 _GAP_S = 30.0
 _LONGEST_WAVE_S = 8.0
 _LEAST_STILL_S = 2.0
@@ -188,7 +189,7 @@ class Estimator:
             self.trend = Trend(step.at_s, step.to_mm, -inf, inf, step.to_mm, 0.0)
             self._mean, self._slope_mm_s, self._moved_to_mm = None, 0.0, step.from_mm
         roughness = self.roughness
-        least_mm = STEP_MM if roughness.spread_mm > 0.5 else max(MOVED_MM, 2.2 * roughness.play_mm)
+        least_mm = STEP_MM if roughness.spread_mm > _QUIET_MM else max(MOVED_MM, 2.2 * roughness.play_mm)
         if abs(step.to_mm - self._moved_to_mm) > least_mm:
             self._note_move(step.at_s, step.to_mm, rose=step.to_mm > max(self._moved_to_mm, step.from_mm))
 
@@ -233,7 +234,7 @@ class Estimator:
         high_mm = high_mm_s = inf
         agrees = True
         for window in self._history.windows():
-            start_s, length_s, readings, _, _, level_mm, rise_mm, residual_mm = window
+            start_s, length_s, readings, _, _, level_mm, rise_mm, _ = window
             if agrees := agrees and (start_s >= self._unchanged_since_s or not best):
                 margin_mm = window.margin_mm(spread_mm) + _ROUNDING_MM
                 low_mm = max(low_mm, level_mm - _LEVEL_SHARE * margin_mm)
@@ -247,12 +248,18 @@ class Estimator:
                     if start_s >= self.moved_s and shortfall_mm > margin_mm + abs(rise_mm):
                         self._unchanged_since_s, self._moved_mm_s = self.moved_s, 0.0
             if start_s >= self.moved_s:
-                is_far = abs(rise_mm) > MOVED_MM and readings > 3 and not moved
-                if is_far and abs(rise_mm) > window.margin_mm(max(self.roughness.spread_mm, residual_mm)):
+                if not moved and abs(rise_mm) > MOVED_MM and readings > 3 and self._shows_a_move(window):
                     moved = window
             elif not agrees:
                 break
         return best, mean, moved
+
+    def _shows_a_move(self, window: Window) -> bool:
+        """A few noisy readings can line up by chance, so they are allowed the greatest noise."""
+        spread_mm = max(self.roughness.spread_mm, window.residual_mm)
+        if window.changes < 10 and self.roughness.spread_mm > _QUIET_MM:
+            spread_mm = max(spread_mm, NOISE_MM)
+        return abs(window.rise_mm) > window.margin_mm(spread_mm)
 
     def _is_sure(self, window: Window) -> bool:
         rise_mm, spread_mm = abs(window.rise_mm), self.roughness.spread_mm

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from calc.table import CalibrationTable
 from controller.gauging.estimator import Estimator
 from controller.gauging.level_source import LevelSource
-from controller.gauging.roughness import SWING_MM
 
 ALIVE_MM = 24.0
 """A blocked sensor's noise and dead band never climb this far."""
@@ -110,7 +109,6 @@ class Reckoning:
 
     def _fix_now(self, table: CalibrationTable, density_kg_m3: float, others_m3_s: float) -> Fix | None:
         source, estimator, trend = self._source, self._source.estimator, self._source.estimator.trend
-        flow_m3_s = level_mm = 0.0
         if window := estimator.rise_since(self._started_s):
             # The flow is taken high rather than low, by half of its margin.
             rate_mm_s = (
@@ -118,15 +116,15 @@ class Reckoning:
             ) / window.length_s
             flow_m3_s = flow_of(source, table, density_kg_m3, window.mean_mm, rate_mm_s)
             level_mm = window.level_mm
-        is_rough_start = window is None or (self._fix is None and window.rise_mm < SWING_MM / 2)
-        if trend and trend.rate_mm_s > 0 and is_rough_start and estimator.rose_s > self._forgotten_s:
-            # The trend may reach back to before the pump's start, and then runs slow.
-            shown_m3_s = flow_of(source, table, density_kg_m3, trend.middle_mm, trend.rate_mm_s)
-            flow_m3_s, level_mm = max((flow_m3_s, level_mm), (1.5 * shown_m3_s, trend.level_mm))
-        if not flow_m3_s:
-            if not (trend and self._fix and self._untried and estimator.rose_s == estimator.moved_s):
-                return None
+        elif trend and trend.rate_mm_s > 0 and estimator.rose_s > self._forgotten_s:
+            # The trend reaches back to before the pump's start, and so may show only half of the flow.
+            share = 1 if self._fix else 0.5
+            flow_m3_s = flow_of(source, table, density_kg_m3, trend.middle_mm, trend.rate_mm_s / share)
+            level_mm = trend.level_mm
+        elif trend and self._fix and estimator.rose_s == estimator.moved_s:
             flow_m3_s, level_mm = self._fix.flow_m3_s, trend.level_mm
+        else:
+            return None
         volume_m3 = table.volume_m3(_within(table, source.true_mm(level_mm, density_kg_m3)))
         return Fix(self._pumped_s, volume_m3, flow_m3_s, others_m3_s)
 
