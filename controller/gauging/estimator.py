@@ -96,6 +96,11 @@ class Estimator:
         if not self._suspects and at_s - self._assessed_s >= _ASSESS_S:
             self._assess(at_s)
 
+    @property
+    def standing_trend(self) -> Trend | None:
+        """The trend, unless the latest readings have left it."""
+        return None if self._suspects else self.trend
+
     def still_s(self, now_s: float) -> float:
         is_stepping = self._suspects and abs(self.reading_mm - self.accepted_mm) > STEP_MM
         return now_s - (self._suspects[0][0] if is_stepping else self.moved_s)
@@ -143,7 +148,9 @@ class Estimator:
 
     def unseen_rise_mm(self, length_s: float) -> float:
         """The rise that chance could hide for so long, at this tank's roughness and rate of readings."""
-        return noise_margin_mm(self.roughness.spread_mm, length_s, max(length_s / self._interval_s, 1))
+        roughness = self.roughness
+        spread_mm = min(roughness.spread_mm, (roughness.crest_mm - roughness.trough_mm) / 2)
+        return noise_margin_mm(spread_mm, length_s, max(length_s / self._interval_s, 1))
 
     def _bridge(self, at_s: float, level_mm: float) -> None:
         """After a gap in the readings, a level that is elsewhere has moved, and is not taken for a spike."""
@@ -168,6 +175,8 @@ class Estimator:
         first_s, first_mm = suspects[0]
         drift_mm = level_mm - first_mm
         stays = min(abs(drift_mm), abs(drift_mm - rate_mm_s * (at_s - first_s))) <= 0.5 + 5 * spread_mm
+        if not stays:
+            self.surprised = at_s, drift_mm
         if stays and (at_s - first_s < _STEP_HOLDS_S or len(suspects) < _STEP_READINGS):
             return
         # Waves whose height is not learned yet can show the same value a few times running.

@@ -12,7 +12,7 @@ from config.sensors import SENSORS
 from config.tank import SiteTank
 from controller.gauging.density_watch import Circumstances, DensityWatch, Reference
 from controller.gauging.flags import Flag, in_order
-from controller.gauging.inputs import Inputs
+from controller.gauging.inputs import Inputs, LabDensity
 from controller.gauging.laboratory import LabSample
 from controller.gauging.level_source import LevelSource
 from controller.gauging.methods import method_of
@@ -113,6 +113,10 @@ class TankSensors:
             density_kg_m3 = min(density_kg_m3, settings.min_density_kg_m3)
         return min(density_kg_m3, self.density_watch.held_kg_m3 or density_kg_m3)
 
+    def take_sample(self, density: LabDensity) -> None:
+        crest_mm = None if self.source.signal is None else self.source.estimator.roughness.crest_mm
+        self.lab = LabSample(density, crest_mm, self._temperature_c)
+
     def immersed_thermometers(self) -> list[Track]:
         """Those under the surface, or with none there, the lowest."""
         thermometers, heights_mm = self.tracks["temperature"], self._heights_mm
@@ -147,8 +151,8 @@ class TankSensors:
         }
         signal, window = source.shown() if has_level else (None, None)
         density_kg_m3 = density.value if density else None
-        if window and density and density.current:
-            density_kg_m3 = self.density_watch.mean_kg_m3
+        if density and density.current:
+            density_kg_m3 = self.density_watch.shown_kg_m3(is_still=window is not None)
         signals: dict[str, Any] = {source.track.sensor.quantity: signal}
         return Inputs(
             **signals,
@@ -192,8 +196,8 @@ class TankSensors:
         source = self.source
         trend = source.estimator.trend
         source.take(reading)
-        if source.estimator.surprised[0] == reading.at_s:
-            self.density_watch.explain(source.surprise)
+        if self.density_watch.awaits_level:
+            self.density_watch.see_level(source.surprise)
         if self.lab and source.estimator.trend and source.estimator.trend is not trend:
             self.lab = self.lab.after(source.estimator.trend, self._temperature_c)
 

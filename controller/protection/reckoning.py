@@ -11,6 +11,7 @@ ALIVE_MM = 24.0
 """A blocked sensor's noise and dead band never climb this far."""
 
 _BEHIND_MM = 12.0
+_NEW_HIGH_MM = 5.0
 
 
 class Fix(NamedTuple):
@@ -42,7 +43,7 @@ class Reckoning:
         self._forgotten_s = -inf
         self._now_s: float | None = None
         self._rose_s = source.estimator.rose_s
-        self._low_mm, self._paused_mm = inf, inf
+        self._low_mm, self._high_mm, self._paused_mm = inf, -inf, inf
 
     def forget(self) -> None:
         if self._fix or self._untried:
@@ -58,7 +59,7 @@ class Reckoning:
             self._untried.clear()
         if self.level_mm is None or abs(estimator.accepted_mm - self._paused_mm) > ALIVE_MM:
             self.forget()
-        self._rose_s, self._low_mm = estimator.rose_s, inf
+        self._rose_s, self._low_mm, self._high_mm = estimator.rose_s, inf, estimator.accepted_mm
 
     def follow(self, now_s: float, table: CalibrationTable, density_kg_m3: float, others_m3_s: float) -> None:
         """While the pump runs. `others_m3_s` is what the other tanks on it are seen to take."""
@@ -67,6 +68,9 @@ class Reckoning:
             self._started_s = self._now_s = now_s
         self._pumped_s += now_s - self._now_s
         self._now_s = now_s
+        if estimator.accepted_mm > self._high_mm + _NEW_HIGH_MM:
+            # Noise can do this once or twice, so it is worth no fix, only a little more patience.
+            self._high_mm, self._alive_s = estimator.accepted_mm, self._pumped_s
         signs = self._signs_of_life(estimator)
         is_young = (
             self._fix is None and estimator.trend is not None and estimator.trend.at_s == estimator.at_s
@@ -111,10 +115,8 @@ class Reckoning:
         source, estimator, trend = self._source, self._source.estimator, self._source.estimator.trend
         if window := estimator.rise_since(self._started_s):
             # The flow is taken high rather than low, by half of its margin.
-            rate_mm_s = (
-                window.rise_mm + window.margin_mm(estimator.roughness.spread_mm) / 2
-            ) / window.length_s
-            flow_m3_s = flow_of(source, table, density_kg_m3, window.mean_mm, rate_mm_s)
+            rise_mm = window.rise_mm + window.margin_mm(estimator.roughness.spread_mm) / 2
+            flow_m3_s = flow_of(source, table, density_kg_m3, window.mean_mm, rise_mm / window.length_s)
             level_mm = window.level_mm
         elif trend and trend.rate_mm_s > 0 and estimator.rose_s > self._forgotten_s:
             # The trend reaches back to before the pump's start, and so may show only half of the flow.

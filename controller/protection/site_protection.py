@@ -14,7 +14,6 @@ from controller.clock import Clock
 from controller.conflict import ConflictError
 from controller.events import EventQueue
 from controller.gauging.inputs import LabDensity
-from controller.gauging.laboratory import LabSample
 from controller.protection.alarm_kinds import AlarmKind
 from controller.protection.alarms import AlarmKey
 from controller.protection.interlocks import Interlocks
@@ -164,7 +163,7 @@ class SiteProtection:
     def set_lab_density(self, tank_id: str, density_kg_m3: float, temperature_c: float, who: str) -> None:
         with self._acting() as interlocks:
             density = LabDensity(density_kg_m3, temperature_c, who, self._clock.now())
-            interlocks.tanks[tank_id].sensors.lab = LabSample(density)
+            interlocks.tanks[tank_id].sensors.take_sample(density)
             self._events.put(
                 "lab_density", tank_id, who, density_kg_m3=density_kg_m3, temperature_c=temperature_c
             )

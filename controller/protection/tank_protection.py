@@ -122,7 +122,7 @@ class TankProtection:
             holding |= self._judge_movement(now_s, time, level_mm, density_kg_m3, around)
         if permit.isolation:
             is_full = around.switch_wet or holding.get(AlarmKind.HIGH_HIGH, False)
-            trend = None if level_mm is None else source.estimator.trend
+            trend = None if level_mm is None else source.estimator.standing_trend
             permit.watch_isolation(trend, source.mm_per_unit, is_full, time)
         alarms.update(holding, is_isolated=permit.isolation is not None)
         if sensors.tried:
@@ -159,8 +159,7 @@ class TankProtection:
             raise ConflictError(
                 say("The last known level was over H0.9; mend the sensor, or dip the tank and confirm it")
             )
-        trend = source.estimator.trend
-        lowest = trend.most_mm / source.mm_per_unit if trend and trend.most_mm < math.inf else None
+        lowest = None if source.signal is None else source.estimator.roughness.crest_mm / source.mm_per_unit
         self.permit.isolation = Isolation(who, reason, time, 0.0 if source.collapsed else lowest)
         self.end_doubts()
 

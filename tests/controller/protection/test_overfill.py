@@ -214,3 +214,24 @@ def test_the_proof_test_passes_only_once_the_switch_has_been_worked(switched):
 def test_a_slice_of_the_sweep(tmp_path_factory, seed):
     over_mm, case = faulty_fill(tmp_path_factory.getbasetemp(), seed)
     assert over_mm <= ALLOWED_MM, case
+
+
+def test_a_step_of_pressure_a_moment_before_or_after_does_not_excuse_a_step_of_density(bare):
+    yard = started(bare, 1500)
+    yard.tank.level_mm = 2600
+    yard.run(3)
+    yard.depot.devices["d1"].sensors["density_kg_m3"].lie = 865
+    assert yard.run(4, until=lambda: yard.view().state.level_mm != 2600)
+    assert yard.view().state.flags == ("density_unsteady",)
+    yard.tank.level_mm = 2925
+    yard.run(1)
+    assert yard.causes() == ["high_high"]
+
+
+def test_a_tank_whose_sensor_fell_to_nothing_stays_isolated(bare):
+    yard = started(bare, 1500)
+    yard.tank.level_mm = 0
+    yard.run(5)
+    yard.protection.isolate("1", "ivan", "it really is empty")
+    yard.run(20)
+    assert (yard.permit, yard.view().isolation.who) == (True, "ivan")
