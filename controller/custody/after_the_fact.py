@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from itertools import chain
 
 from calc.message import Message, say
 from config.problems import BadInputError, Problem
 from controller.conflict import ConflictError
 from controller.custody.entries import Operation
 from controller.custody.gauging import Gauging
-from controller.custody.ledger import Ledger
+from controller.custody.ledger import KINDS, Ledger
 from controller.custody.movements import Movement
 from controller.custody.operations import Opening
 from controller.custody.recollection import Recollection, recall
 from controller.custody.sealer import Sealer
+from controller.records.archive import body_field
 from controller.records.timeline import FAR
 
 _MARGIN = timedelta(minutes=1)
@@ -48,7 +50,11 @@ def recalled_states(
 
 def overlapping(ledger: Ledger, tank: str, start: datetime, end: datetime) -> Iterator[Operation]:
     """The tank's standing operations that share some of this time."""
-    for entry in ledger.standing(Opening, tank=tank):
+    first = ledger.archive.first_after(ledger.timeline, start, [KINDS[Opening]]) or ledger.before
+    recalled = body_field("before.recollection")
+    sealed_since = ledger.standing(Opening, tank=tank, after=first - 1, meeting=[recalled.is_not(None)])
+    opened_before = ledger.standing(Opening, tank=tank, until=end + _MARGIN, meeting=[recalled.is_(None)])
+    for entry in chain(sealed_since, opened_before):
         if entry.body.before.time < end - _RESOLUTION:
             operation = ledger.operation(entry.id)
             if not operation.closing or operation.closing.body.after.time > start + _RESOLUTION:

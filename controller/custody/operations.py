@@ -218,7 +218,9 @@ def meter_error_t(metered_t: float) -> float:
 
 def admit(gauging: Gauging) -> simon.Stock:
     """Refuse a state that has no mass, or that the gauge does not believe. An estimate is taken, flagged."""
-    if against := [flag for flag in gauging.flags if flag.quality == "bad"]:
+    if against := [
+        f for f in gauging.flags if f.quality == "bad" or (gauging.mass_t is None and f.quality != "good")
+    ]:
         raise ConflictError(
             say(
                 "Tank {tank} cannot be measured for a record now: {reasons}. Measure it by hand",

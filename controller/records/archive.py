@@ -74,7 +74,7 @@ class Archive:
         `meeting` has further conditions, from `search.py`.
         """
         conditions: list[ColumnElement[bool]] = [
-            _field(name) == value for name, value in (where or {}).items()
+            body_field(name) == value for name, value in (where or {}).items()
         ]
         conditions += meeting
         if kinds is not None:
@@ -234,7 +234,7 @@ def _within(time: ColumnElement[Any], since: datetime | None, until: datetime | 
     return [bound for bound in bounds if bound is not None]
 
 
-def _field(name: str) -> ColumnElement[Any]:
+def body_field(name: str) -> ColumnElement[Any]:
     """Spelt out, since SQLite does not match a bound parameter to an index."""
     if not re.fullmatch(r"[\w.]+", name):
         raise ValueError(f"{name!r} is not the name of a field")

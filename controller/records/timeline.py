@@ -54,16 +54,12 @@ class Timeline:
     def was_ahead(self, sequence: int) -> bool:
         return any(first <= sequence <= last for first, last in self._ahead)
 
-    def first_after(
-        self, connection: Connection, moment: datetime, kinds: Collection[str] | None = None
-    ) -> int | None:
+    def first_after(self, connection: Connection, moment: datetime, kinds: Collection[str]) -> int | None:
         """The first record stamped after this moment, or the one at which the clock fell back across it."""
         # Expressions, so that SQLite walks the index of times and stops at the first that fits.
         number, kind = records.c.sequence + 0, records.c.kind + ""
-        conditions: list[Any] = [records.c.time > chain.time_text(moment)]
+        conditions: list[Any] = [records.c.time > chain.time_text(moment), kind.in_(kinds)]
         conditions += (~number.between(first, last - 1) for first, last in self._ahead)
-        if kinds is not None:
-            conditions.append(kind.in_(kinds))
         crossings = (b for b in self.set_backs if b.reached > moment and not self.was_ahead(b.sequence))
         if back := next(crossings, None):
             conditions += [number < back.sequence, records.c.time < chain.time_text(back.reached + _SLACK)]

@@ -1,11 +1,13 @@
 """What every custody form has: the site's name and time, the mark of a voided record, and the seals."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
 from calc.message import Message, say
+from config.problems import BadInputError
 from config.site import Site
 from controller.custody.bodies import Act
 from controller.custody.entries import Entry
@@ -15,6 +17,7 @@ from controller.custody.wording import joined
 from controller.documents.model import Block, Document, Fields, Heading, Notes, Text
 from controller.records.archive import Archive
 from controller.records.chain import Head, Record
+from controller.records.database import StorageError
 from controller.records.revisions import revision_of
 
 _METHODS = {
@@ -31,14 +34,16 @@ class Letterhead:
     head: Head
     archive: Archive
 
-    def site_of(self, state: Gauging) -> Site:
-        """The settings that a state was sealed with."""
+    def site_of(self, state: Gauging) -> Site | None:
+        """The settings that a state was sealed with. If they are lost, the act still prints its figures."""
         if state.revision not in self._sites:
-            self._sites[state.revision] = self.archive.site_at(state.revision)
-        return self._sites[state.revision]
+            with suppress(StorageError, BadInputError):
+                self._sites[state.revision] = self.archive.site_at(state.revision)
+        return self._sites.get(state.revision)
 
     def tank_name(self, state: Gauging) -> str:
-        name = self.site_of(state).tanks[state.tank].settings.name
+        site = self.site_of(state)
+        name = site.tanks[state.tank].settings.name if site else None
         return f"{state.tank} ({name})" if name else state.tank
 
     @cached_property

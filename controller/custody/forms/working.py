@@ -96,7 +96,8 @@ def working_table(
 def equipment_section(letterhead: Letterhead, states: Sequence[Gauging]) -> list[Block]:
     """From the settings that the last state was sealed with. What the site has not entered is left out."""
     last = states[-1]
-    site = letterhead.site_of(last)
+    if not (site := letterhead.site_of(last)):
+        return []
     tank, books = site.tanks[last.tank], site.settings.books
     lines = [
         say(

@@ -5,7 +5,7 @@ import { api } from "../shell/api.js";
 import { confirmAction } from "../shell/dialogs.js";
 import { el, setText } from "../shell/dom.js";
 import { _, duration, NO_VALUE, number } from "../shell/i18n.js";
-import { withDips } from "./dips.js";
+import { isDipped, withDips } from "./dips.js";
 import { drawing, look, noteElements, onTank, proceed, remarksOn, showFacts, showNotes, shownOperation, watch, waybillMass } from "./operation.js";
 import { agreesToWaybill } from "./waybill.js";
 
@@ -38,7 +38,8 @@ function meteredNotes({ change_t: change, metered_t: metered }) {
 }
 
 function question({ outcomes, transfer }) {
-  const remarks = new Map(outcomes.flatMap(remarksOn).map((note) => [note[0], note]));
+  const early = settlesIn > 0 && !isDipped();
+  const remarks = new Map(outcomes.flatMap(remarksOn).map(([text, tone, flag]) => [text, [text, early && flag === "not_settled" ? "warning" : tone]]));
   if (transfer) {
     const figures = { out: transfer.out_t, into: transfer.in_t, difference: signed(transfer.difference_t) };
     const note = [`${_("In less out is {difference} t", figures)}: ${verdict(transfer.explained)}`, transfer.explained ? "" : "warning"];

@@ -32,9 +32,10 @@ function notesOn({ refusal, verdict, level_mm: level, mass_t: mass, mass_error_p
   };
   if (error == null) return [verdicts[verdict]];
   const values = { mass: Math.abs(mass), error };
+  // An issue can be made larger. A delivery is what it is, so its accuracy is no warning.
   const accuracy =
     error > Number(shownOperation.limitPct)
-      ? [_("{mass:.3f} t will be measured to ±{error:.2f} %, and the method allows ±0.65 %", values), "warning"]
+      ? [_("{mass:.3f} t will be measured to ±{error:.2f} %, and the method allows ±0.65 %", values), direction > 0 ? "" : "warning"]
       : [_("{mass:.3f} t will be measured to ±{error:.2f} %", values)];
   return [verdicts[verdict], accuracy];
 }
