@@ -218,9 +218,8 @@ def meter_error_t(metered_t: float) -> float:
 
 def admit(gauging: Gauging) -> simon.Stock:
     """Refuse a state that has no mass, or that the gauge does not believe. An estimate is taken, flagged."""
-    if against := [
-        f for f in gauging.flags if f.quality == "bad" or (gauging.mass_t is None and f.quality != "good")
-    ]:
+    refused = ("bad",) if gauging.mass_t is not None else ("bad", "estimated")
+    if against := [flag for flag in gauging.flags if flag.quality in refused]:
         raise ConflictError(
             say(
                 "Tank {tank} cannot be measured for a record now: {reasons}. Measure it by hand",

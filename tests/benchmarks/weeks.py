@@ -218,12 +218,13 @@ class Week:
             expected = pytest.approx(expected, abs=ROUNDING_T)
             assert (whole.closing_t, whole.receipts_t, whole.issues_t, whole.difference_t) == expected
             accounts = [account for shift in shifts for account in shift.tanks if account.tank == tank]
-            assert (
+            summed = (
                 accounts[-1].closing_t,
                 sum(account.receipts_t for account in accounts),
                 sum(account.issues_t for account in accounts),
                 sum((account.difference_t or 0) + account.restated_t for account in accounts),
-            ) == expected
+            )
+            assert summed == expected, (summed, expected)
         numbers = [entry.act_number for entry in self.depot.custody.ledger().entries(Opening)]
         assert set(numbers) == set(range(1, numbers[0] + 1))
         self.depot.verify()

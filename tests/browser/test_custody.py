@@ -32,7 +32,7 @@ def test_annex_v_through_the_simulator_prints_its_act_on_one_sheet(make_rig, ope
 
     rig.set("1", level_mm=2210, density_kg_m3=824.5, temperature_c=22.2)
     expect(page.locator("#moved")).to_have_text("+47,566 т ±0,23 %")
-    expect(page.locator("#comparison")).to_contain_text("−0,034 т к накладной: в пределах")
+    expect(page.locator("#remarks")).to_contain_text("−0,034 т к накладной: в пределах")
     page.get_by_role("button", name="Завершить приём").click()
     page.get_by_role("dialog").get_by_role("button", name="Завершить приём").click()
     expect(page.locator("#paper h1")).to_contain_text("Акт приёма")
@@ -100,6 +100,65 @@ def test_checks_and_an_inventory_each_lead_to_their_act(web, open_page):
     assert "1000.0" in download.value.path().read_text(encoding="utf-8")
 
 
+def test_a_delivery_is_watched_with_no_warning_and_a_waybill_in_kilograms_is_questioned(web, open_page):
+    web.post("/api/v1/tanks/1/operations", {"kind": "receipt"}, role="operator").raise_for_status()
+    page = open_page(f"{web.url}operations/tanks/1", role="operator")
+    page.get_by_label("Mass on the waybill").fill("8.4")
+    page.reload()
+    web.run(100, step_s=1, rise_mm_s={"1": 2})
+    expect(page.locator("#progress-text")).to_have_text("1.680 of 8.400 t on the waybill")
+    # At 2 mm/s from 1200 mm, H0.9 is 520 s away and H0.95 is 595 s away.
+    expect(page.locator("#now")).to_contain_text(re.compile(r"72\.0.*H0\.98 min.*H0\.959 min"))
+    expect(page.locator("main :is(.warning, .note.danger)")).to_have_count(0)
+
+    page.get_by_label("Mass on the waybill").fill("8400")
+    page.get_by_label("Measure by hand").check()
+    for label, text in {"by the tape": "2700", "temperature T": "20", "Density of the sample": "840"}.items():
+        page.get_by_label(label).fill(text)
+    finish = page.locator("#closing .primary")
+    finish.click()
+    expect(page.locator("#closing .error")).to_have_text(re.compile("^Level by the tape, mm: is outside"))
+    page.get_by_label("by the tape").fill("2000")
+    finish.click()
+    expect(page.get_by_role("dialog")).to_contain_text("That looks like kilograms")
+    page.get_by_role("button", name="It is right").click()
+    page.get_by_role("dialog").get_by_role("button", name="Finish the receipt").click()
+    page.get_by_role("button", name="Correct the waybill").click()
+    page.get_by_label("Mass on the waybill").fill("8.4")
+    page.get_by_label("Reason for the correction").fill("kilograms")
+    page.get_by_role("button", name="Seal the correction").click()
+    expect(page.locator("#paper")).to_contain_text(
+        re.compile(r"Corrections.*8.?400\.000.*8\.400.*kilograms", re.S)
+    )
+
+
+def test_a_transfer_is_made_and_a_movement_is_booked_on_the_panel(make_web, open_page):
+    web = make_web(tanks=3)
+    for level_mm in [1000] * 6 + [2000] * 22:
+        web.bench.tanks["3"].level_mm = level_mm
+        web.run(10, step_s=2)
+    page = open_page(f"{web.url}records/movements", role="operator")
+    page.get_by_role("button", name="Book the receipt").click()
+    page.get_by_role("button", name="Seal the act").click()
+    expect(page.locator("#paper")).to_contain_text(re.compile(r"8\.400 t.*sealed after the fact", re.S))
+
+    page.goto("/operations/tanks/1?kind=transfer")
+    page.get_by_label("Into the tank").select_option("2")
+    page.get_by_role("button", name="Start the transfer").click()
+    expect(page.locator("#moved")).to_have_text("nothing moved")
+    web.bench.tanks["1"].level_mm, web.bench.tanks["2"].level_mm = 500, 1500
+    web.run(2)
+    page.get_by_role("button", name="Finish the transfer").click()
+    expect(page.get_by_role("dialog")).to_contain_text("Out 4.200 t, in 4.200 t")
+    page.get_by_role("dialog").get_by_role("button", name="Finish the transfer").click()
+    expect(page.locator("#paper h1")).to_have_text("Act of transfer of product No. 2")
+
+    page.goto("/records/balance")
+    page.get_by_role("button", name="Calendar").last.click()
+    page.get_by_role("button", name="15", exact=True).click()
+    expect(page.get_by_label("Period to")).to_have_value(re.compile(r"-15$"))
+
+
 @pytest.mark.parametrize("size", [PANEL, PHONE])
 def test_every_screen_fits_in_russian(make_web, open_page, size):
     web = make_web(tanks=2, product="<b>ДТ</b>")
@@ -114,11 +173,22 @@ def test_every_screen_fits_in_russian(make_web, open_page, size):
     web.post("/api/v1/tanks/1/operations", opened, role="operator").raise_for_status()
     page = open_page(f"{web.url}operations", language="ru", size=size)
     expect(page.locator(".desks")).to_contain_text("<b>ДТ</b>")
-    records = ("", "/balance", "/movements", "/checks", "/export", "/report", f"/{number}")
+    records = (
+        "",
+        "/balance",
+        "/movements",
+        "/metered",
+        "/dips",
+        "/checks",
+        "/export",
+        "/report",
+        f"/{number}",
+    )
     for path in (
         "/operations",
         "/operations/tanks/1",
         "/operations/tanks/2",
+        "/operations/tanks/2?kind=transfer",
         *(f"/records{r}" for r in records),
     ):
         assert page.goto(path).ok

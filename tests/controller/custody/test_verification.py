@@ -6,17 +6,29 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+import tomlkit
 
 import calc
+from config.site_loader import load_site
+from controller.conflict import ConflictError
 from controller.custody.checks import Commission
-from controller.custody.ledger import body_of
+from controller.custody.forms.letterhead import Letterhead
+from controller.custody.forms.operation import operation_act
+from controller.custody.gauging import Gauging
+from controller.custody.ledger import Ledger, body_of
+from controller.custody.operations import Opening
 from controller.custody.software import checksum, running_software
 from controller.custody.verification import verify_archive
+from controller.documents.delimited import to_csv
 from controller.records import chain, head_file
+from controller.records.archive import open_archive
 from controller.records.chain import Head
 from controller.records.database import FILE_NAME
+from tests.controller.custody.depot import Depot
+from tests.support.bench import Bench, bench_document, save_bench_site
 from tests.support.needs import program
 from tests.support.running import command
+from tests.support.sites import sensor_profile
 from tests.support.web import bench_with
 
 
@@ -131,3 +143,44 @@ def test_a_record_as_release_1_sealed_it_is_still_read():
     body = json.loads(Path(__file__).with_name("closing_1.0.json").read_text(encoding="utf-8"))
     closing = body_of(chain.Record(4, None, "operation_closed", "1", "Petrov", body, "", ""))
     assert (closing.mass_t, closing.after.stock.volume_m3) == (8.4, 20)
+
+
+def test_what_release_1_stored_verifies_unmigrated_and_its_open_operation_keeps_its_setup(tmp_path):
+    kept = Path(__file__).parents[2] / "releases" / "1.0.0"
+    site = load_site(shutil.copytree(kept, tmp_path / "site") / "site.toml")
+    with open_archive(site) as archive:
+        result = verify_archive(archive)
+        opening = next(Ledger(archive).entries(Opening))
+    assert (result.fault, result.drifted, result.recomputed > 0) == (None, [], True)
+    bench = Bench(tmp_path, site=site)
+    now = Gauging.take(bench.protection.snapshot(), opening.body.before.tank, "")
+    assert (now.setup, opening.act_number) == (opening.body.before.setup, opening.id)
+
+
+def test_a_tank_gauged_by_level_is_sealed_with_its_laboratory_density_and_recomputed(tmp_path):
+    errors = {"level_error_mm": 2, "density_error_kg_m3": 0.5, "temperature_error_c": 0.2}
+    keys = {"method": "static", "level": "b1", "temperature": "b1", **errors}
+    document = bench_document(**keys)
+    for key in ("pressure", "density", "mount_offset_mm"):
+        del document["tanks"][0][key]
+    path = save_bench_site(tmp_path, document)
+    (tmp_path / "block.toml").write_text(
+        tomlkit.dumps(sensor_profile("level_mm", "temperature_c", "water_level_mm"))
+    )
+    bench = Bench(tmp_path, site=load_site(path))
+    bench.tanks["1"].says = {"level_mm": 500}
+    depot = Depot(bench)
+    with pytest.raises(ConflictError, match="no density"):
+        depot.open("receipt")
+    bench.protection.set_lab_density("1", 840, 20, "Sidorova")
+    depot.wait(1)
+    number = depot.open("receipt")
+    bench.tanks["1"].says = {"level_mm": 2000}
+    bench.run(5)
+    closed = depot.close(number)
+    assert (closed.change_t, closed.after.method, closed.after.mount) == (12.6, "static", None)
+    depot.verify()
+    letterhead = Letterhead(bench.site, depot.recorder.head(), depot.recorder)
+    act = to_csv(operation_act(letterhead, depot.operation(number)), "en").decode()
+    assert ("by ГОСТ Р 8.595" in act, "Sidorova" in act, "Sensor slope" in act) == (True, True, False)
+    depot.stop()

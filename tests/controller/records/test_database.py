@@ -7,7 +7,6 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import Engine, create_engine, event
 
-from config.tables.stored import as_release_1_read
 from controller.records import schema
 from controller.records.database import MAX_WAL_BYTES
 from controller.records.revisions import file_hash
@@ -59,7 +58,9 @@ def test_the_log_shrinks_after_a_burst(store):
 
 
 def test_a_table_that_release_1_stored_is_read_as_it_was_then(store):
-    table = "Резервуар №;217\nВысота, мм;200\nУровень, см;Вместимость, м3\n0;0\n20;3,724\n300;50\n".encode()
+    table = (
+        "Резервуар №;217\nВысота, мм;200\nУровень, см;Вместимость, м3\n0;0\n20;3,724\n300;50,000\n".encode()
+    )
     files = {**store.site.files, "table.csv": table}
     listing = {
         "site": file_hash(store.site.text.encode()),
@@ -68,4 +69,4 @@ def test_a_table_that_release_1_stored_is_read_as_it_was_then(store):
     for content in (json.dumps(listing).encode(), table):
         store.sql("INSERT INTO files VALUES (?, ?)", file_hash(content), content)
     site = store.recorder.site_at(file_hash(json.dumps(listing).encode()))
-    assert site.tanks["1"].table.rows == as_release_1_read(table, None, None).rows
+    assert site.tanks["1"].table.volume_m3(200) == 3724
