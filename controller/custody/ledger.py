@@ -95,12 +95,18 @@ class Ledger:
     """
 
     def __init__(self, archive: Archive, before: int = _NEWEST, voids_before: int | None = None) -> None:
-        self.archive, self.before, self._voids_before = archive, before, voids_before or before
+        self.archive, self.before, self._voids_before = archive, before, min(voids_before or before, _NEWEST)
         self._voids: dict[object, Record] = {}
         self._voids_read_after = _NEWEST
+        self._shifts_closed_at: dict[int, int] = {}
 
     def as_of(self, before: int, voids_before: int | None = None) -> "Ledger":
         return Ledger(self.archive, before, voids_before)
+
+    def with_voids_to_shift_of(self, sequence: int) -> "Ledger":
+        """These books, with only what was voided by the end of that record's shift."""
+        closed_at = self.shift_closed_at(sequence)
+        return self if closed_at + 1 >= self._voids_before else self.as_of(self.before, closed_at + 1)
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -176,8 +182,9 @@ class Ledger:
 
     def last_mark(self, tank: str) -> Mark | None:
         """The tank's last measured state, if a month of inventories or any operation has one."""
-        of_operations: Iterator[Entry[Any]] = self.standing(Opening, Closing, Pause, tank=tank)
-        operated = next((m for m in map(mark_of, of_operations) if not m.gauging.recollection), None)
+        of_operations: Iterator[Entry[Any]] = self.entries(Opening, Closing, Pause, tank=tank)
+        marks = map(mark_of, filter(self._was_standing, of_operations))
+        operated = next((mark for mark in marks if not mark.gauging.recollection), None)
         inventoried = (entry.body.mark(entry.id, tank) for entry in self._recent_inventories())
         return max(filter(None, [operated, next(filter(None, inventoried), None)]), default=None)
 
@@ -211,7 +218,19 @@ class Ledger:
 
     @cached_property
     def _inventories(self) -> Iterator[Entry[Inventory]]:
-        return islice(self.standing(Inventory), _INVENTORIES_SEARCHED)
+        return islice(filter(self._was_standing, self.entries(Inventory)), _INVENTORIES_SEARCHED)
+
+    def shift_closed_at(self, sequence: int) -> int:
+        """The inventory that closed a record's shift."""
+        if sequence not in self._shifts_closed_at:
+            later = Ledger(self.archive).entries(Inventory, after=sequence - 1, newest_first=False)
+            self._shifts_closed_at[sequence] = next((e.id for e in later if e.body.shift_end), _NEWEST)
+        return self._shifts_closed_at[sequence]
+
+    def _was_standing(self, entry: Entry[Body]) -> bool:
+        """When its shift closed. That shift may end with its state, and then the next must begin with it."""
+        void = entry.void
+        return not void or (IN_ITS_SHIFT in void.body and self.shift_closed_at(entry.id) < void.sequence)
 
     def _void_of(self, number: int) -> Record | None:
         """A voiding follows its record, so only those since the oldest record asked about are read."""

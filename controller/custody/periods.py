@@ -64,9 +64,7 @@ def _as_at(ledger: Ledger, moment: datetime) -> Ledger | None:
     before = ledger.archive.first_after(ledger.timeline, moment + _REST_OF_A_MILLISECOND, _KINDS)
     if before is None:
         return None
-    later = ledger.entries(Inventory, after=before - 1, newest_first=False)
-    shift_closed = next((entry.id for entry in later if entry.body.shift_end), ledger.before)
-    return ledger.as_of(before, voids_before=shift_closed)
+    return ledger.as_of(before, voids_before=ledger.shift_closed_at(before))
 
 
 def _last_closed_shift(ledger: Ledger) -> datetime | None:

@@ -53,6 +53,9 @@ class Leg:
 
 def legs_of(at_start: Ledger, at_end: Ledger, opening: Mark, closing: Mark) -> list[Leg]:
     """`opening` is a tank's last state in the books `at_start`, or its first after them."""
+    # A voiding in a shift in which the tank was not measured waits for the next in which it is.
+    at_start = at_start.with_voids_to_shift_of(opening.sequence)
+    at_end = at_end.with_voids_to_shift_of(closing.sequence)
     path = _Path(at_end, opening, closing)
     for operation in path.operations:
         if operation.id < opening.sequence and _is_vouched_for(at_end, operation):

@@ -110,3 +110,16 @@ def test_natural_loss_is_written_off_a_receipts_shortage_and_the_balance(depot):
     depot.put(1900)
     assert shift(depot, at(0), None).shortage.written_off_t == 0.025
     depot.verify()
+
+
+def test_a_voiding_in_a_shift_with_a_dead_sensor_is_booked_when_the_tank_is_measured_again(depot):
+    wait_until(depot, at(8))
+    number = depot.move("issue", 1000, 500).operation
+    depot.bench.tanks["1"].says = {"pressure_mbar": None}
+    wait_until(depot, at(20), late_s=70)
+    depot.custody.void(number, [Opening], "nobody fetched it", "Ivanov")
+    wait_until(depot, at(8, day=2), late_s=70)
+    depot.bench.tanks["1"].says = {}
+    depot.wait(5)
+    assert figures(shift(depot, at(8), at(20))) == (8.4, 0, 4.2, 4.2, 4.2, 0)
+    assert figures(shift(depot, at(8, day=2), None)) == (4.2, 0, -4.2, 8.4, 4.2, -4.2)
