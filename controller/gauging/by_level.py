@@ -27,17 +27,18 @@ class ByLevel:
 
     def contents(self, tank: SiteTank, inputs: Inputs) -> Contents:
         flags, density_kg_m3 = set(inputs.flags), None
+        water_mm = inputs.water_level_mm and max(inputs.water_level_mm, 0)
         if sample := sample_of(inputs):
             density_kg_m3 = carried(tank.settings.group, *sample, inputs.temperature_c)
         if density_kg_m3 is None and Flag.STARTING not in flags:
             flags.add(Flag.DENSITY_LOST)
         if inputs.level_mm is not None:
             level_mm = self.level_mm(tank, inputs.level_mm, 0)
-            return Contents(flags, level_mm, inputs.water_level_mm, density_kg_m3, inputs.temperature_c)
+            return Contents(flags, level_mm, water_mm, density_kg_m3, inputs.temperature_c)
         return Contents(
             flags,
             None,
-            None if Flag.WATER_LOST in flags else inputs.water_level_mm,
+            None if Flag.WATER_LOST in flags else water_mm,
             None if Flag.DENSITY_LOST in flags else density_kg_m3,
             None if Flag.TEMPERATURE_LOST in flags else inputs.temperature_c,
         )

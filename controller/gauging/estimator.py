@@ -149,7 +149,8 @@ class Estimator:
     def unseen_rise_mm(self, length_s: float) -> float:
         """The rise that chance could hide for so long, at this tank's roughness and rate of readings."""
         roughness = self.roughness
-        spread_mm = min(roughness.spread_mm, (roughness.crest_mm - roughness.trough_mm) / 2)
+        has_waves = roughness.crest_mm - roughness.trough_mm > 7 * NOISE_MM
+        spread_mm = roughness.spread_mm if has_waves else min(roughness.spread_mm, NOISE_MM)
         return noise_margin_mm(spread_mm, length_s, max(length_s / self._interval_s, 1))
 
     def _bridge(self, at_s: float, level_mm: float) -> None:

@@ -127,7 +127,9 @@ def _with_stock(tank: SiteTank, state: TankState, level_mm: float) -> TankState:
     return replace(state, flags=in_order(flags), stock=stock, standardised=standardised)
 
 
-def _room(tank: SiteTank, state: TankState, stock: simon.Stock, threshold_mm: float) -> Room:
+def _room(tank: SiteTank, state: TankState, stock: simon.Stock, threshold_mm: float) -> Room | None:
+    if Flag.LEVEL_DOUBTFUL in state.flags:
+        return None
     table_m3 = max(tank.table.volume_m3(acts_at_mm(tank, state, threshold_mm)) - stock.liquid_m3, 0)
     volume_m3 = simon.volume_m3(table_m3, stock.temperature_c)
     return Room(volume_m3, state.density_kg_m3 and simon.mass_t(volume_m3, state.density_kg_m3))

@@ -219,7 +219,7 @@ class TankProtection:
         stuck = around.in_vain or "ran_full" in self.doubts.standing
         return {
             AlarmKind.LEVEL_STUCK: stuck or (stands and not settings.pump_running),
-            AlarmKind.LEVEL_JUMP: now_s - self._jumped_s < _JUMP_SHOWN_S,
+            AlarmKind.LEVEL_JUMP: now_s - self._jumped_s < _JUMP_SHOWN_S or "fell" in self.doubts.standing,
             AlarmKind.RISING_AFTER_TRIP: self._rise.holds(now_s, self.permit.trip is not None),
         }
 

@@ -36,6 +36,15 @@ def test_the_status_shows_what_the_commands_did(rig, obey):
     assert (rig.tank("1").tanker.rate_m3_h, rig.tank("1").tanker.left_m3) == (30, 5)
 
 
+def test_a_level_sensor_can_be_scaled_spiked_blocked_and_mended(rig, obey):
+    sensor, per_mm = rig.depot.gauge("1")
+    columns_mm = []
+    for command in ("scale 1 0.4", "mend p1", "spike 1 30", "block 1", "set 1 level 2000", "mend"):
+        assert obey(command) == "ok"
+        columns_mm.append(sensor.read() / per_mm)
+    assert columns_mm == pytest.approx([376, 940, 970, 940, 940, 1940])
+
+
 def test_mend_and_stop_undo_everything(obey):
     obey("speed 0")
     sound = obey("status")

@@ -43,7 +43,7 @@ async def forecast_level(
     view = service.protection.recent_snapshot().tanks[known.id]
     if (volume_m3 is None) == (mass_t is None):
         raise RefusedError(say("Give either volume_m3 or mass_t"))
-    if (stock := view.state.stock) is None:
+    if (stock := view.state.stock) is None or view.state.room_to_trip is None:
         raise ConflictError(say("The tank's volume is unknown at present, so there is no forecast"))
     change_m3 = volume_m3 or volume_of(mass_t or 0, stock)
     found = forecast(view.tank, view.state, stock, change_m3)

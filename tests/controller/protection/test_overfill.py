@@ -100,7 +100,7 @@ def test_a_reading_that_falls_while_the_pump_runs_needs_a_dip_that_agrees(wired)
     assert yard.run(5, until=stops(yard)) < 1.6
     yard.restart()
     yard.run(60)
-    assert yard.view().state.flags == ("level_doubtful",)
+    assert (yard.view().state.flags, yard.view().state.room_to_trip) == (("level_doubtful",), None)
     yard.protection.take_dip("1", yard.tank.level_mm, "anna")
     refuses_a_reset(yard, "tape dip")
     yard.tank.level_mm, yard.sensor.gain = 60 + (yard.tank.level_mm - 60) * 0.4, 1
