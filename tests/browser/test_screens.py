@@ -16,6 +16,7 @@ SCREENS = (
     "/tanks/1/working",
     "/tanks/3/details",
     "/alarms",
+    "/alarms/history?priority=high",
     "/audit",
     "/system",
 )
@@ -55,15 +56,46 @@ def test_four_tanks_fit_and_stale_never_looks_live(make_web, open_page):
     assert page.evaluate("document.documentElement.scrollHeight") <= PANEL[1]
 
 
-def test_the_last_of_32_tanks_is_one_touch_from_its_alarm(make_web, open_page):
+def test_24_tanks_fit_each_with_its_name_product_and_state(make_web, open_page):
+    web = in_trouble(make_web(tanks=24))
+    receipt = {"kind": "receipt", "waybill_mass_t": 9.85}
+    assert web.post("/api/v1/tanks/24/operations", receipt, role="operator").is_success
+    web.run(60, step_s=2, rise_mm_s={"24": 0.25})
+    page = open_page(web.url, size=(1024, 768), language="ru")
+    expect(page.locator(".tile .product-name")).to_have_text(["Diesel"] * 24)
+    assert page.evaluate("document.documentElement.scrollHeight") <= 768
+    assert layout_faults(page) == []
+    expect(page.locator('[data-tank="1"] .state')).to_contain_text("H0.95Насос остановлен")
+    expect(page.locator('[data-tank="5"] .state')).to_have_text("В покое")
+    # 15 mm have come in, and 1225 mm are left to H0.9: 82 minutes at 0.25 mm/s.
+    filling = page.locator('[data-tank="24"]')
+    for whole in (re.compile(r"^H0.9 через 1 ч [12]\d мин$"), "0,13 из 9,85 т"):
+        expect(filling.get_by_text(whole)).to_be_in_viewport(ratio=1)
+    filling.click()
+    expect(page.locator(".tank h2")).to_have_text("Резервуар 24")
+
+
+def test_a_table_puts_trouble_first_but_never_under_a_finger(make_web, open_page):
     web = make_web(tanks=32)
-    web.bench.tanks["32"].level_mm = 2400
+    web.bench.tanks["32"].level_mm = 2300
     web.run(1)
     page = open_page(web.url)
-    expect(page.locator(".tank")).to_have_count(32)
+    first = page.locator(".tank-table tbody tr").first
+    expect(first).to_have_attribute("data-tank", "32")
+    first.hover()
+    page.mouse.down()
+    web.bench.tanks["31"].level_mm = 2400
+    web.run(1)
+    expect(page.locator('[data-tank="31"]')).to_contain_text("Pump stopped")
+    assert first.get_attribute("data-tank") == "32"
+    page.mouse.move(0, 0)
+    page.mouse.up()
+    expect(first).to_have_attribute("data-tank", "31")
+    page.set_viewport_size({"width": PHONE[0], "height": PHONE[1]})
     assert layout_faults(page) == []
-    page.locator("#first-alarm").click()
-    expect(page.locator(".tank h2")).to_have_text("Tank 32")
+    page.get_by_role("button", name="As pictures").click()
+    page.reload()
+    expect(page.locator(".tile")).to_have_count(32)
 
 
 def test_a_pump_whose_relay_sticks_or_is_silent_is_not_called_stopped(web, open_page):
@@ -81,8 +113,9 @@ def test_a_pump_whose_relay_sticks_or_is_silent_is_not_called_stopped(web, open_
 
 
 def test_markup_in_a_name_shows_as_those_characters(make_web, open_page):
-    page = open_page(make_web(product="<b>ДТ</b>", site={"name": "<i>'База\"</i>"}).url)
+    page = open_page(make_web(product="<b>ДТ</b>", name="<u>РГС</u>", site={"name": "<i>'База\"</i>"}).url)
     expect(page.locator(".product-name, #totals span")).to_have_text(["<b>ДТ</b>"] * 2)
+    expect(page.locator(".tank h2")).to_have_text("<u>РГС</u>")
     expect(page.locator(".site-name")).to_have_text("<i>'База\"</i>")
 
 
@@ -97,21 +130,65 @@ def test_a_silent_connection_raises_the_veil_within_3_s(web, open_page):
     assert page.locator("#veil").is_visible()
 
 
-def test_the_trend_has_thresholds_a_gap_and_a_read_out(web, open_page):
+def test_the_trend_has_four_pens_thresholds_marks_a_gap_and_a_read_out(web, open_page):
+    assert web.post("/api/v1/tanks/1/operations", {"kind": "receipt"}, role="operator").is_success
     for step in range(60):
         web.bench.tanks["1"].says = {"pressure_mbar": None} if 20 <= step < 40 else {}
         web.run(10, step_s=2)
-    page = open_page(f"{web.url}tanks/1", has_touch=True)
-    expect(page.locator("#chart .line")).to_have_count(2)
+    page = open_page(f"{web.url}tanks/1", has_touch=True, size=(1024, 768))
+    expect(page.locator(".pen .title")).to_have_text(
+        ["Level, mm", "Mass, t", "Temperature, °C", "Density, kg/m³"]
+    )
+    expect(page.locator('[data-quantity="level_mm"] .line')).to_have_count(2)
     expect(page.locator("#chart .threshold")).to_have_text(["H0.9", "H0.95"])
-    page.locator("#quantity").select_option("mass_t")
+    expect(page.locator(".operation-mark")).to_have_count(1)
+    expect(page.locator('.alarm-mark[data-priority="critical"]')).to_have_count(1)
     box = page.locator("#chart").bounding_box()
-    page.touchscreen.tap(box["x"] + box["width"] - 20, box["y"] + 50)
-    expect(page.locator(".readout b")).to_have_text("8.400 t")
+    page.touchscreen.tap(box["x"] + box["width"] - 50, box["y"] + 50)
+    expect(page.locator(".readout b")).to_have_text(["1 000 mm", "8.400 t", "20.0 °C", "840.0 kg/m³"])
+    expect(page.locator(".readout a")).to_have_text("Receipt No. 1")
+    page.get_by_role("button", name="Pens").tap()
+    page.get_by_label("Mass").uncheck()
+    page.locator("#pens").get_by_role("button", name="Close").tap()
+    expect(page.locator(".pen")).to_have_count(3)
     page.get_by_role("button", name="Year").click()
     expect(page.locator("#chart")).to_contain_text("2029-07")
     page.get_by_role("button", name="Earlier").click()
     expect(page.locator("#chart")).to_contain_text("No data for this period")
+
+
+def test_a_drag_moves_the_trend_and_a_pinch_zooms_it(web, open_page):
+    web.run(29)
+    page = open_page(f"{web.url}tanks/1", has_touch=True, size=(1024, 768))
+    period = page.locator("#chart .caption")
+    expect(period).to_have_text("2029-12-31 23:00 — 2030-01-01 00:00")
+    screen = page.context.new_cdp_session(page)
+    plot = page.evaluate("document.querySelector('#chart .axis').getBoundingClientRect().toJSON()")
+
+    def slide(*fingers):
+        """Each goes from one share of the axis to another."""
+        for kind, gone in (("touchStart", 0), ("touchMove", 0.5), ("touchMove", 1)):
+            places = (plot["x"] + plot["width"] * (start + (end - start) * gone) for start, end in fingers)
+            points = [{"x": x, "y": plot["y"]} for x in places]
+            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    slide((0.25, 0.75))
+    expect(period).to_have_text("2029-12-31 22:30 — 2029-12-31 23:30")
+    slide((0.4, 0.2), (0.6, 0.8))
+    expect(period).to_have_text("2029-12-31 22:50 — 2029-12-31 23:10")
+    page.get_by_role("button", name="To the present").click()
+    expect(period).to_have_text("2029-12-31 23:40 — 2030-01-01 00:00")
+
+
+def test_last_month_of_the_alarm_history_is_one_choice_away(web, open_page):
+    web.bench.tanks["1"].level_mm = 2300
+    web.run(1)
+    page = open_page(f"{web.url}alarms/history", language="ru")
+    expect(page.locator("#log")).to_contain_text("H0.9")
+    page.locator("#preset").select_option(label="Прошлый месяц")
+    expect(page.locator("#log")).to_have_text("По этому отбору записей нет.")
+    expect(page.locator("[name=to]")).to_have_value("31.12.2029")
 
 
 def test_will_it_fit_on_the_keypad_with_a_decimal_comma(web, open_page):

@@ -1,18 +1,21 @@
 """A record as an entry of the audit log or the alarm history."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from calc.message import Message, say
+from config.site import Site
 from controller.access.users import ROLE_WORDS
+from controller.protection.alarm_kinds import Priority
 from controller.protection.alarms import AlarmKey
 from controller.protection.latch import STOP_TEXTS
 from controller.records.chain import Record
 
 ALARM_KINDS = ("alarm_raised", "alarm_cleared", "alarm_acknowledged", "horn_silenced", "trip", "pump_reset")
 
-_TITLES: Mapping[str, Message] = {
+_EVENTS: Mapping[str, Message] = {
     "alarm_raised": say("Alarm raised"),
     "alarm_cleared": say("Returned to normal"),
     "alarm_acknowledged": say("Alarm acknowledged"),
@@ -56,7 +59,7 @@ _TITLES: Mapping[str, Message] = {
     "record_voided": say("Record voided"),
 }
 # These have a page of their own, which shows their long bodies.
-_DOCUMENTS: Mapping[str, tuple[Message, str]] = {
+DOCUMENTS: Mapping[str, tuple[Message, str]] = {
     "operation_opened": (say("Operation opened"), "/records/{}"),
     "operation_closed": (say("Operation closed"), "/records/{}"),
     "operation_corrected": (say("Operation corrected"), "/records/{}"),
@@ -68,6 +71,12 @@ _DOCUMENTS: Mapping[str, tuple[Message, str]] = {
     "table_draft": (say("Draft table saved"), "/calibration/{}"),
     "car_table": (say("Library of rail cars' tables changed"), "/rail-cars#{}"),
     "calculation": (say("Calculation saved"), "/api/v1/calculations/{}/act"),
+}
+TITLES: Mapping[str, Message] = {**_EVENTS, **{kind: title for kind, (title, _link) in DOCUMENTS.items()}}
+PRIORITY_WORDS: Mapping[Priority, Message] = {
+    "critical": say("Critical"),
+    "high": say("Warning"),
+    "low": say("Advisory"),
 }
 _FIELDS: Mapping[str, Message] = {
     "address": say("address"),
@@ -90,7 +99,7 @@ _FIELDS: Mapping[str, Message] = {
     "set_aside": say("old file"),
     "tape_mm": say("tape, mm"),
 }
-_CODES: Mapping[str, Message] = {
+CODES: Mapping[str, Message] = {
     **{str(cause): text for cause, text in STOP_TEXTS.items()},
     "level_rose": say("the level rose"),
     "restored": say("restored from a backup"),
@@ -109,20 +118,46 @@ class AuditEntry:
     alarm: AlarmKey | None = None
     details: tuple[Message, ...] = ()
 
+    @property
+    def who(self) -> Message | str:
+        return self.record.who or (say("at the panel") if self.record.kind == "horn_silenced" else "")
+
+
+def tank_title(site: Site, tank: str) -> Message | str:
+    """A tank that the site no longer has goes by its id."""
+    return (site.tanks[tank].settings.name if tank in site.tanks else None) or say("Tank {id}", id=tank)
+
 
 def entry_of(record: Record) -> AuditEntry:
     """A kind or a key that has no words here is shown by its own name."""
-    if record.kind in _DOCUMENTS:
-        title, link = _DOCUMENTS[record.kind]
+    if record.kind in DOCUMENTS:
+        title, link = DOCUMENTS[record.kind]
         return AuditEntry(record, title, link.format(record.sequence))
     body = record.body
+    if "wording" in body:
+        body = {**body, "reason": _reworded(body["wording"], body["reason"])}
     alarm = AlarmKey(body["alarm"], record.tank, body.get("subject")) if "alarm" in body else None
     facts = (
         say("{name}: {value}", name=name, value=_value(key, body[key]))
         for key, name in _FIELDS.items()
         if body.get(key) is not None
     )
-    return AuditEntry(record, _TITLES.get(record.kind, record.kind), None, alarm, (*facts, *_changes(body)))
+    return AuditEntry(record, TITLES.get(record.kind, record.kind), None, alarm, (*facts, *_changes(body)))
+
+
+def _reworded(stored: Mapping[str, Any], english: str) -> Message | str:
+    """A sealed reason as a `Message` again, if it still reads as it did in English."""
+
+    def rebuilt(value: Any) -> Any:
+        if not isinstance(value, Mapping):
+            return value
+        return Message(value["template"], {name: rebuilt(part) for name, part in value["values"].items()})
+
+    with suppress(KeyError, TypeError, ValueError):
+        message: Message = rebuilt(stored)
+        if str(message) == english:
+            return message
+    return english
 
 
 def _changes(body: Mapping[str, Any]) -> Iterator[Message]:
@@ -137,7 +172,7 @@ def _value(key: str, value: Any) -> object:
     if isinstance(value, bool):
         return say("yes") if value else say("no")
     if key in ("cause", "role"):
-        return _CODES.get(value, value)
+        return CODES.get(value, value)
     if key == "revision":
         return value[:_REVISION_DIGITS]
     return say("not set") if value is None else value

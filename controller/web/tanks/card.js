@@ -5,24 +5,14 @@ import { api, tankPath } from "../shell/api.js";
 import { confirmAction } from "../shell/dialogs.js";
 import { el, icon, redraw, setText } from "../shell/dom.js";
 import { Drawing } from "./drawing.js";
-import { _, duration, number } from "../shell/i18n.js";
+import { _, number } from "../shell/i18n.js";
 import { onLive } from "../shell/live.js";
 import { priorityMark, tankName, tankPage } from "../shell/priority.js";
-import { FLAGS, SENSORS } from "/vocabulary.js";
 import { QUANTITIES, reading } from "../shell/quantities.js";
 import { simulationControls } from "../simulation/simulation.js";
+import { alarmMark, flagText, operationTexts, pumpText, statusTexts, titleOf, wholeParts } from "./wording.js";
 
 const FIGURES = ["level_mm", "volume_m3", "density_kg_m3", "temperature_c"];
-const NO_LEVEL = ["pressure_lost", "level_lost"];
-// By the state of the relay: "stopped" is said only where there is one that follows its command.
-const STOP_WORDS = {
-  following: _("Pump stopped"),
-  silent: _("Check the pump"),
-  failed: _("Stop the pump by hand"),
-  none: _("Stop the pump by hand"),
-};
-// A longer id is a name in itself, and needs the room.
-const SHORT_ID = 5;
 
 export class Card {
   constructor(id, outline) {
@@ -68,31 +58,27 @@ export class Card {
       tank,
       active.map((alarm) => alarm.kind),
     );
-    setText(this.title, tank.name ?? (this.id.length > SHORT_ID ? this.id : tankName(this.id)));
+    setText(this.title, titleOf(tank));
     setText(this.product, tank.product);
-    const mark = alarms.length > 0 && {
-      ...alarms[0],
-      acknowledged: alarms.every((alarm) => alarm.acknowledged),
-    };
-    const flag = tank.flags.find((found) => !NO_LEVEL.includes(found));
+    const [mark, flag] = [alarmMark(alarms), flagText(tank)];
     redraw(this.marks, [mark, flag], () => [
       mark && priorityMark(mark),
-      flag && el("span", { class: "badge" }, _(FLAGS[flag].badge)),
+      flag && el("span", { class: "badge" }, flag),
     ]);
     setText(this.mass, reading(tank, "mass_t"));
     setText(this.limit, limitText(tank));
     for (const name of FIGURES) setText(this.values[name], reading(tank, name));
     setText(this.values.room, reading(tank, "volume_m3", tank.room_to_warn?.volume_m3 ?? null));
-    setText(this.status, statusText(tank));
+    const status = statusTexts(tank);
+    redraw(this.status, status, () => status.length > 0 && wholeParts(status));
     const operation = state.operations[this.id];
     this.operation.hidden = !operation;
-    if (operation) setText(this.operation, operationText(operation, tank));
-    this.#showPump(tank, state.pump_relays[this.id]);
+    const progress = operation ? operationTexts(operation, tank) : [];
+    redraw(this.operation, progress, () => wholeParts(progress));
+    this.#showPump(tank, pumpText(tank, state));
   }
 
-  #showPump(tank, relay) {
-    const running = relay === "none" ? _("No pump relay") : _("Pump permitted");
-    const headline = tank.pump_permit ? running : STOP_WORDS[relay];
+  #showPump(tank, headline) {
     this.pump.classList.toggle("stopped", !tank.pump_permit);
     this.reset.hidden = !tank.tripped;
     redraw(this.pumpState, [headline, tank.stops], () => {
@@ -132,29 +118,4 @@ onLive(({ tanks }) => {
 function limitText(tank) {
   if (tank.quality === "estimated") return _("estimate");
   return tank.mass_error_pct == null ? "" : `±${number(tank.mass_error_pct, 2)}\u00a0%`;
-}
-
-function operationText({ kind, act_number, opening_t, waybill_t }, { mass_t }) {
-  const values = { number: act_number };
-  const title = kind === "receipt" ? _("Receipt № {number}", values) : _("Issue № {number}", values);
-  if (mass_t == null || opening_t == null) return title;
-  const moved = kind === "receipt" ? mass_t - opening_t : opening_t - mass_t;
-  const amounts = { moved, planned: waybill_t };
-  return `${title}: ${waybill_t ? _("{moved:.2f} of {planned:.2f} t", amounts) : _("{moved:.2f} t", amounts)}`;
-}
-
-function statusText(tank) {
-  if (tank.isolation) return _("Isolated: {reason}", { reason: tank.isolation.reason });
-  if (tank.flags.some((flag) => NO_LEVEL.includes(flag))) {
-    const ages = Object.entries(tank.ages_s).flatMap(([key, age_s]) => (SENSORS[key].vital ? [age_s] : []));
-    return ages.includes(null)
-      ? _("No reading since the start")
-      : _("No reading for {age}", { age: duration(Math.max(...ages)) });
-  }
-  if (!tank.rate_m3_h) return "";
-  const rate = Math.abs(tank.rate_m3_h);
-  const flow = `${tank.rate_m3_h > 0 ? "↑" : "↓"} ${number(rate, rate < 100 ? 1 : 0)}\u00a0${_("m³/h")}`;
-  return tank.time_to_warn_s == null
-    ? flow
-    : `${flow} · ${_("H0.9 in {time}", { time: duration(tank.time_to_warn_s) })}`;
 }

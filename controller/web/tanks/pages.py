@@ -1,39 +1,18 @@
-"""The operator's pages: the overview and each tank's own."""
+"""A tank's own pages, but for its trend."""
 
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse
 
-from calc.message import say
 from config.tank import SiteTank
 from controller.gauging.methods import method_of
 from controller.web.shell.dependencies import KnownTank, RunningService
-from controller.web.shell.pages import NavEntry, Page
+from controller.web.shell.pages import Page
 from controller.web.tanks import simon_working, static_working
 from controller.web.tanks.outline import outline
 
 router = APIRouter(include_in_schema=False)
-navigation = [NavEntry(say("Overview"), "/", order=10), NavEntry(say("Alarms"), "/alarms", order=20)]
 
 _WORKINGS = {"simon": simon_working, "static": static_working}
-
-
-@router.get("/")
-async def overview_page(page: Page, service: RunningService) -> HTMLResponse:
-    return page(
-        "tanks/overview.html", outlines={name: outline(t.table) for name, t in service.site.tanks.items()}
-    )
-
-
-@router.get("/alarms")
-async def alarms_page(page: Page) -> HTMLResponse:
-    return page("alarms/alarms.html")
-
-
-@router.get("/tanks/{id}")
-async def trend_page(page: Page, tank: KnownTank) -> HTMLResponse:
-    levels_mm = (tank.settings.warn_level_mm, tank.settings.trip_level_mm, tank.table.top_mm)
-    marks = {"level_mm": levels_mm, "volume_m3": [tank.table.volume_m3(mm) for mm in levels_mm]}
-    return _tank_page(page, "trend/trend.html", tank, marks=marks)
 
 
 @router.get("/tanks/{id}/fit")

@@ -1,131 +1,154 @@
-// A trend: the mean as a line, each step's least and greatest as a band, and an outage as a gap.
+// Pens one under another on one axis of time, with operations and alarms across them, and a read-out.
 
-import { el, svg } from "../shell/dom.js";
-import { _, number, when } from "../shell/i18n.js";
+import { el, redraw, svg } from "../shell/dom.js";
+import { _, when } from "../shell/i18n.js";
+import { priorityMark } from "../shell/priority.js";
 import { QUANTITIES, written } from "../shell/quantities.js";
-import { timeTicks, valueTicks } from "./ticks.js";
+import { drawPen } from "./pen.js";
+import { timeTicks } from "./ticks.js";
 
-const MARGIN = { left: 52, right: 10, top: 8, bottom: 22 };
+const MARGIN = { left: 52, right: 42, top: 22, bottom: 38 };
 const REACH_PX = 24;
+const LETTER_PX = 7.5;
+const MOST_READ_OUT = 3;
+// The shapes of the priorities, the gravest last, so that it lies on top.
+const SHAPES = { low: "m0-7 7 7-7 7-7-7z", high: "m0-7 7 14h-14z", critical: "m-6-6h12v12h-12z" };
 
 export class Chart {
+  #picture = svg("svg", { role: "img", "aria-label": _("Trend") });
+  #cursor = svg("path", { class: "cursor" });
+  #readout = el("output", { class: "readout", hidden: true });
+  #data = null;
+  #readTime = null;
+
   constructor(box) {
     this.box = box;
-    this.cursor = svg("g", { class: "cursor" });
-    this.readout = el("output", { class: "readout", hidden: true });
-    this.fingerX = null;
-    for (const type of ["pointerdown", "pointermove"]) {
-      box.addEventListener(type, (event) => this.#readAt(event.clientX - box.getBoundingClientRect().left));
-    }
-    // A lifted finger leaves its read-out, which it was covering.
-    box.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && this.#readAt(null));
-    new ResizeObserver(() => this.data && this.draw(this.data)).observe(box);
+    box.append(this.#picture, this.#readout);
+    new ResizeObserver(() => this.#data && this.draw(this.#data)).observe(box);
   }
 
-  /**
-   * `points` are `{ time, mean, min, max, quality }` with `mean` null in an outage; `marks` are
-   * `{ value, label, kind }`; `scale` is `[low, high]`, or `null` to fit the data.
-   */
-  draw(data) {
-    const { quantity, points, from, to, marks, scale, emptyText } = (this.data = data);
-    const [width, height] = [this.box.clientWidth, this.box.clientHeight];
-    const [left, right, top, bottom] = [
-      MARGIN.left,
-      width - MARGIN.right,
-      MARGIN.top,
-      height - MARGIN.bottom,
-    ];
-    const known = (this.known = points.filter((point) => point.mean != null));
-    const [low, high] = range(known, scale, 10 ** -QUANTITIES[quantity].decimals);
-    const x = (this.x = (time) => left + ((time - from) / (to - from)) * (right - left));
-    const y = (this.y = (value) => bottom - ((value - low) / (high - low)) * (bottom - top));
-    const path = (run, part) =>
-      run.map((point) => `${x(point.time).toFixed(1)} ${y(point[part]).toFixed(1)}`).join("L");
-    const across = (value) => `M${left} ${y(value)}H${right}`;
-    const { values, decimals } = valueTicks(low, high, Math.max(3, (bottom - top) / 40));
+  /** Where a place on the screen lies, from 0 at the axis's start to 1 at its end. */
+  shareAt(x) {
+    return (x - MARGIN.left) / (this.box.clientWidth - MARGIN.left - MARGIN.right);
+  }
 
-    const picture = svg(
-      "svg",
-      { width, height, role: "img", "aria-label": QUANTITIES[quantity].title },
-      values.map((value) => [
-        svg("path", { class: "grid", d: across(value) }),
-        svg("text", { x: left - 6, y: y(value) + 4, "text-anchor": "end" }, number(value, decimals)),
-      ]),
+  /** `pens` are as `drawPen` takes them, and `marks` as the service gives them, but with times in ms. */
+  draw(data) {
+    const { pens, marks, from, to, emptyText } = (this.#data = data);
+    const [width, height] = [this.box.clientWidth, this.box.clientHeight];
+    const [left, right, top, bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
+    const x = (this.x = (time) => left + ((time - from) / (to - from)) * (right - left));
+    const frame = { x, left, right, top, bottom };
+    // A pen with thresholds has twice the height of another.
+    const weights = pens.map((pen) => (pen.limits ? 2 : 1));
+    const edge = (place) => top + ((bottom - top) * sum(weights.slice(0, place))) / sum(weights);
+    const isEmpty = pens.every((pen) => pen.points.every((point) => point.mean == null));
+    const caption = `${when(from).slice(0, -3)} — ${when(to).slice(0, -3)}`;
+
+    this.#picture.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    const parts = [
+      svg("clipPath", { id: "plot" }, svg("rect", { x: left, width: right - left + 2, height })),
+      marks.operations.map((operation) => drawOperation(operation, frame)),
       timeTicks(from, to, Math.max(2, (right - left) / 75)).map(([time, label]) => [
         svg("path", { class: "grid", d: `M${x(time)} ${top}V${bottom}` }),
-        x(time) < right - 16 && svg("text", { x: x(time), y: height - 5, "text-anchor": "middle" }, label),
+        svg("text", { x: x(time), y: bottom + 16, "text-anchor": "middle" }, label),
       ]),
-      runs(points).map((run) => [
-        svg("path", { class: "area", d: `M${x(run[0].time)} ${bottom}L${path(run, "mean")}V${bottom}z` }),
-        svg("path", { class: "band", d: `M${path(run, "max")}L${path([...run].reverse(), "min")}z` }),
-        svg("path", { class: `line ${run.at(-1).quality}`, d: `M${path(run, "mean")}h0` }),
-      ]),
-      marks
-        .filter(({ value }) => low <= value && value <= high)
-        .map(({ value, label, kind }) =>
-          svg(
-            "g",
-            { class: `threshold ${kind}` },
-            svg("path", { d: across(value) }),
-            svg("text", { x: left + 6, y: y(value) + (kind === "trip" ? -4 : 13) }, label),
-          ),
-        ),
-      this.cursor,
-    );
-    this.box.replaceChildren(
-      picture,
-      this.readout,
-      ...(known.length ? [] : [el("p", { class: "empty" }, emptyText)]),
-    );
-    this.#readAt(this.fingerX);
-  }
-
-  #readAt(fingerX) {
-    this.fingerX = fingerX;
-    this.readout.hidden = fingerX === null || !this.known?.length;
-    this.cursor.replaceChildren();
-    if (this.readout.hidden) return;
-    const distance = (point) => Math.abs(this.x(point.time) - fingerX);
-    const point = this.known.reduce((best, other) => (distance(other) < distance(best) ? other : best));
-    const near = distance(point) <= REACH_PX;
-    const at = near ? this.x(point.time) : fingerX;
-    this.cursor.append(svg("path", { d: `M${at} ${MARGIN.top}V${this.box.clientHeight - MARGIN.bottom}` }));
-    if (near) this.cursor.append(svg("circle", { cx: at, cy: this.y(point.mean), r: 5 }));
-    this.readout.classList.toggle("on-left", at > this.box.clientWidth / 2);
-    this.readout.replaceChildren(...(near ? this.#describe(point) : [_("No data")]));
-  }
-
-  #describe({ time, mean, min, max, quality }) {
-    const [least, value, most] = [min, mean, max].map((figure) => written(this.data.quantity, figure));
-    const spread = least === most ? [] : [el("small", {}, `${least} … ${most}`)];
-    return [
-      el("b", {}, quality === "good" ? value : `≈\u00a0${value}`),
-      ...spread,
-      el("small", {}, when(time)),
+      pens.map((pen, place) => drawPen(pen, { ...frame, top: edge(place), bottom: edge(place + 1) })),
+      Object.keys(SHAPES).map((priority) =>
+        marks.alarms.filter((alarm) => alarm.priority === priority).map((alarm) => drawAlarm(alarm, frame)),
+      ),
+      svg(
+        "text",
+        { class: "caption", x: width / 2, y: height - 4, "text-anchor": "middle" },
+        marks.complete ? caption : _("Only the newest marks are shown: zoom in"),
+      ),
+      isEmpty && svg("text", { class: "empty", x: (left + right) / 2, y: height / 2 }, emptyText),
+      this.#cursor,
     ];
+    this.#picture.replaceChildren(svg("g", {}, parts));
+    this.#showReadout();
+  }
+
+  /** It stays with that time while the trend moves on. */
+  readAt(x) {
+    if (!this.#data) return;
+    const { from, to } = this.#data;
+    this.#readTime = x === null ? null : from + Math.min(this.shareAt(x), 1) * (to - from);
+    this.#showReadout();
+  }
+
+  #showReadout() {
+    const { pens, marks, from, to } = this.#data;
+    const asked = this.#readTime;
+    this.#readout.hidden = asked === null || asked < from || asked > to;
+    this.#cursor.removeAttribute("d");
+    if (this.#readout.hidden) return;
+    const away = ({ time }) => Math.abs(this.x(time) - this.x(asked));
+    const near = (list) => list.filter((found) => away(found) <= REACH_PX).sort((a, b) => away(a) - away(b));
+    const time = near(pens.flatMap((pen) => pen.points.filter((point) => point.mean != null)))[0]?.time;
+    const points = pens.map((pen) => [pen.quantity, pen.points.find((point) => point.time === time) ?? {}]);
+    const alarms = near(marks.alarms).slice(0, MOST_READ_OUT);
+    const operations = marks.operations
+      .map((found) => ({ ...found, time: Math.min(Math.max(asked, found.start), found.end ?? to) }));
+    const [operation] = near(operations);
+    const at = this.x(time ?? asked);
+    this.#cursor.setAttribute("d", `M${at} ${MARGIN.top}V${this.box.clientHeight - MARGIN.bottom}`);
+    this.#readout.classList.toggle("on-left", at > this.box.clientWidth / 2);
+    redraw(this.#readout, [time ?? asked, points, alarms, operation?.text], () => [
+      el("small", {}, when(time ?? asked)),
+      time === undefined ? _("No data") : el("dl", {}, points.map(describe)),
+      alarms.map((alarm) =>
+        el("p", {}, priorityMark({ ...alarm, active: true, acknowledged: true }, when(alarm.time, "minute")), alarm.text),
+      ),
+      operation && el("a", { class: "button", href: operation.link }, operation.text),
+    ]);
   }
 }
 
-/** Never so narrow that the last digit's noise fills the screen, and never cutting the data off. */
-function range(points, scale, resolution) {
-  const lows = points.map((point) => point.min).concat(scale ?? []);
-  const highs = points.map((point) => point.max).concat(scale ?? []);
-  if (!lows.length) return [0, 1];
-  const [low, high] = [Math.min(...lows), Math.max(...highs)];
-  if (scale) return [low, high];
-  const margin = Math.max((high - low) * 0.1, resolution * 5);
-  return [low >= 0 ? Math.max(low - margin, 0) : low - margin, high + margin];
+function sum(values) {
+  return values.reduce((total, value) => total + value, 0);
 }
 
-/** Unbroken stretches of one quality. Neighbouring stretches share a point, so that only an outage is a gap. */
-function runs(points) {
-  const found = [];
-  points.forEach((point, place) => {
-    const before = points[place - 1];
-    if (point.mean == null) return;
-    if (before?.mean == null) found.push([point]);
-    else if (before.quality !== point.quality) found.push([before, point]);
-    else found.at(-1).push(point);
-  });
-  return found;
+function describe([quantity, { mean, min, max, quality }]) {
+  const [least, value, most] = [min, mean, max].map((figure) => written(quantity, figure));
+  return [
+    el("dt", {}, QUANTITIES[quantity].title),
+    el(
+      "dd",
+      {},
+      el("b", {}, quality === "good" || mean == null ? value : `≈\u00a0${value}`),
+      least !== most && el("small", {}, `${least} … ${most}`),
+    ),
+  ];
+}
+
+function drawOperation({ start, end, kind, text }, { x, left, right, bottom }) {
+  const [first, last] = [Math.max(x(start), left), end === null ? right : Math.min(x(end), right)];
+  const sign = kind === "receipt" ? "↑" : "↓";
+  const label = [text, text.split(":")[0], sign].find((words) => (words.length + 1) * LETTER_PX < last - first);
+  const box = { x: first, width: Math.max(last - first, 2) };
+  return (
+    first <= last &&
+    svg(
+      "g",
+      { class: "operation-mark" },
+      svg("rect", { ...box, height: bottom }),
+      svg("rect", { ...box, height: MARGIN.top - 2 }),
+      label && svg("text", { x: first + 4, y: 15 }, label),
+    )
+  );
+}
+
+/** Its sign stands under the operations' names. */
+function drawAlarm({ time, priority }, { x, left, right, top, bottom }) {
+  return (
+    left <= x(time) &&
+    x(time) <= right &&
+    svg(
+      "g",
+      { class: "alarm-mark", "data-priority": priority },
+      svg("path", { d: `M${x(time)} ${top}V${bottom}` }),
+      svg("path", { d: `M${x(time)} ${top + 8}${SHAPES[priority]}` }),
+    )
+  );
 }

@@ -5,7 +5,7 @@ import { localParts, when } from "../shell/i18n.js";
 const MINUTE_MS = 60_000;
 const HOUR_MS = 60 * MINUTE_MS;
 const DAY_MS = 24 * HOUR_MS;
-const TIME_STEPS_MS = [5, 10, 15, 30]
+const TIME_STEPS_MS = [1, 2, 5, 10, 15, 30]
   .map((n) => n * MINUTE_MS)
   .concat([1, 2, 3, 6, 12, 24, 48, 120, 240].map((n) => n * HOUR_MS));
 
@@ -28,7 +28,7 @@ export function timeTicks(from, to, most) {
     local += step ?? DAY_MS
   ) {
     const date = new Date(local);
-    const everyMonths = [1, 2, 3, 6].find((months) => (to - from) / (months * 30 * DAY_MS) <= most);
+    const everyMonths = [1, 2, 3, 6].find((months) => (to - from) / (months * 30 * DAY_MS) <= most) ?? 12;
     if (!step && (date.getUTCDate() !== 1 || date.getUTCMonth() % everyMonths)) continue;
     const time = local - (toLocal(local) - local);
     ticks.push([time, step ? when(time, local % DAY_MS ? "minute" : "day") : when(time, "month")]);

@@ -1,0 +1,1 @@
+"""Every tank on one screen."""
