@@ -9,7 +9,8 @@ from calc.message import say
 from config.tables.amounts import read_amount
 from config.tables.cells import MAX_CELLS, MAX_LINES, MAX_ROWS, SourceLine, refusal, too_large
 from config.tables.numerals import read_cell, tidy
-from config.tables.printout import BARS, Word, split_printout, words_in
+from config.tables.printout import split_printout
+from config.tables.words import BARS, Word, words_in
 
 SPACE = " "
 

@@ -17,7 +17,7 @@ from config.tables.cells import (
 )
 from config.tables.delimited import SPACE, split_text, split_words
 from config.tables.numerals import read_cell
-from config.tables.printout import Word
+from config.tables.words import Word
 from config.text import decode
 
 _ZIP = b"PK\x03\x04"
