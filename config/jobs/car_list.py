@@ -1,15 +1,16 @@
 """A train's cars from a spreadsheet or a text file, headed in English or in Russian."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from enum import Enum, auto
 from itertools import islice
 from statistics import median
 from typing import NamedTuple
 
 from calc.message import Message, say
 from config.jobs.rail import MAX_CARS
-from config.problems import Problem
+from config.problems import BadInputError, Problem
 from config.tables.cells import Cell, SourceLine, about_file, is_wordy, problem, refusal, spelled
 from config.tables.grid import in_doubt, parse_sheets
 from config.tables.lists import Listing, find_list, is_total, sums_up
@@ -52,6 +53,9 @@ _COLUMNS = {
     "empty_t": (f"empty|tare|(масса |вес )?(тара|тары|порожней|порожнего|порожняя){_CAR}", _MASS),
 }
 _ORDINAL = re.compile("((no|n|номер) )?(п п|пп)|no|n|")
+_DATE = re.compile(r"\d\.\d\d\.\d\d|\d{4}-\d\d-\d\d\b")
+# Longer than an owner's mark before a number, such as UTLX.
+_LABEL = re.compile(r"[^\W\d]{5}")
 _YES = {"+", "1", "да", "yes", "true", "x", "х"}
 _NO = {"0", "нет", "no", "false"}
 
@@ -72,6 +76,21 @@ class _Column(NamedTuple):
     @property
     def is_measured(self) -> bool:
         return _COLUMNS[self.key][1] is not _TEXT
+
+
+class _Proof(Enum):
+    """That a row is a car. None is needed in a list whose cars mostly have no number and no count."""
+
+    NUMBER = auto()
+    COUNT = auto()
+    NONE_NEEDED = auto()
+
+
+class _Row(NamedTuple):
+    line: SourceLine
+    cells: dict[int, Cell]
+    measured: dict[int, Cell]
+    proof: _Proof | None
 
 
 def parse_car_list(data: bytes, name: str, keys: set[str]) -> CarList:
@@ -121,49 +140,76 @@ def _read(listing: Listing) -> CarList:
 def _cars_among(
     entries: list[Entry], listing: Listing, columns: dict[int, _Column], warnings: list[Problem]
 ) -> Iterator[Entry]:
-    """A row proves that it is a car by a number like the others', or else by its place in their count."""
-    numbered = _with_car_numbers(entries, next((at for at, c in columns.items() if c.key == "number"), -1))
-    rows = [(line, cells, proven) for (line, cells), proven in zip(entries, numbered, strict=True)]
-    rows = [(line, cells, proven) for line, cells, proven in rows if proven or not is_total(line)]
-    counted = _counted([line for line, _, _ in rows], listing.heading)
-    measured = [{at: cell for at, cell in cells.items() if columns[at].is_measured} for _, cells, _ in rows]
-    last_known = max((index for index, row in enumerate(rows) if row[2] or counted[index]), default=None)
+    """A row that does not prove to be a car is left out if it sums the cars up, and is refused otherwise."""
+    rows = _with_proofs(entries, listing.heading, columns)
+    cars = [row.measured for row in rows if row.proof]
     above: list[dict[int, Cell]] = []
-    for index, (line, cells, proven) in enumerate(rows):
-        labelled = not proven and _is_labelled(line, [row[0] for row in rows[:index]], columns)
-        unproven = labelled or (last_known is not None and index > last_known)
-        # Two cars that are filled alike are each other's mean, and that is no sign of a footer.
-        differ = any(other != measured[index] for other in above) and len(above) > 1
-        summary = (unproven or (differ and index >= len(rows) - 3)) and sums_up(measured[index], above)
-        if summary and unproven:
-            warnings.append(problem(line, say("is the sum or the mean of the cars above, and was left out")))
+    for index, (line, cells, measured, proof) in enumerate(rows):
+        if not proof:
+            warnings.append(problem(line, _why_left_out(line, measured, (above, cars))))
             continue
-        if summary and proven:
+        # Two cars that are filled alike are each other's mean, and that is no sign of a footer.
+        differ = len(above) > 1 and any(other != measured for other in above)
+        if differ and index >= len(rows) - 3 and sums_up(measured, above):
+            if proof is not _Proof.NUMBER:
+                raise _not_clear(line)
             warnings.append(problem(line, say("equals the sum or the mean of the cars above; check it")))
-        elif summary or unproven:
-            reason = say("it is not clear that this row is a car; give it the car's number, or delete it")
-            raise refusal(line, reason)
-        above.append(measured[index])
+        above.append(measured)
         yield line, cells
 
 
-def _with_car_numbers(entries: list[Entry], column: int) -> list[bool]:
+def _why_left_out(
+    line: SourceLine, measured: dict[int, Cell], cars: Iterable[list[dict[int, Cell]]]
+) -> Message:
+    if not measured:
+        return say("has neither a car's number nor its measurements, and was left out")
+    if any(sums_up(measured, some) for some in cars):
+        return say("is the sum or the mean of the cars, and was left out")
+    raise _not_clear(line)
+
+
+def _not_clear(line: SourceLine) -> BadInputError:
+    return refusal(
+        line, say("it is not clear that this row is a car; give it the car's number, or delete it")
+    )
+
+
+def _with_proofs(entries: list[Entry], heading: SourceLine, columns: dict[int, _Column]) -> list[_Row]:
+    """A row that calls itself a total is not among them."""
+    ordinal = next((at for at, text in heading.texts().items() if _ORDINAL.fullmatch(words_of(text))), -1)
+    number = next((at for at, column in columns.items() if column.key == "number"), -1)
+    counts = [line.at(ordinal) for line, _ in entries]
+    is_counted = sum(isinstance(count, float) for count in counts) * 2 > len(counts)
+    numbered = _like_the_others([spelled(cells.get(number, "")) for _, cells in entries])
+    known = [index for index, count in enumerate(counts) if numbered[index] or isinstance(count, float)]
+    rows: list[_Row] = []
+    for index, (line, cells) in enumerate(entries):
+        proof: _Proof | None = None
+        if numbered[index] and not (is_counted and is_wordy(counts[index])):
+            proof = _Proof.NUMBER
+        elif is_total(line):
+            continue
+        elif not _is_labelled(line, [row.line for row in rows if row.proof], columns):
+            if isinstance(counts[index], float) and counts[index] not in counts[:index]:
+                proof = _Proof.COUNT
+            elif not known or (index < known[-1] and len(known) * 2 <= len(entries)):
+                proof = _Proof.NONE_NEEDED
+        rows.append(_Row(line, cells, {at: c for at, c in cells.items() if columns[at].is_measured}, proof))
+    return rows
+
+
+def _like_the_others(numbers: list[str]) -> list[bool]:
     """A footer's count of the cars is shorter than their numbers, and its label has more letters."""
-    texts = [spelled(cells.get(column, "")) for _, cells in entries]
-    digits = [sum(map(str.isdigit, text)) for text in texts]
+    digits = [sum(map(str.isdigit, text)) for text in numbers]
     usual = median(digits[: len(digits) // 2 + 1] or [0])
-    named = bool(texts) and is_wordy(texts[0])
+    named = sum(map(is_wordy, numbers)) * 2 > len(numbers)
     return [
-        bool(text) and (count >= 6 or (count * 2 >= usual and (named or (count > 0 and not is_wordy(text)))))
-        for text, count in zip(texts, digits, strict=True)
+        bool(text)
+        and not _DATE.search(text)
+        and (named or (count > 0 and not _LABEL.search(text)))
+        and (count >= 6 or count * 2 >= usual)
+        for text, count in zip(numbers, digits, strict=True)
     ]
-
-
-def _counted(lines: list[SourceLine], heading: SourceLine) -> list[bool]:
-    """Whether each row goes on with the count in the column “№ п/п”."""
-    column = next((at for at, text in heading.texts().items() if _ORDINAL.fullmatch(words_of(text))), -1)
-    counts = [line.at(column) for line in lines]
-    return [isinstance(count, float) and count not in counts[:index] for index, count in enumerate(counts)]
 
 
 def _is_labelled(line: SourceLine, above: list[SourceLine], columns: dict[int, _Column]) -> bool:

@@ -89,7 +89,9 @@ def sums_up(row: Mapping[int, Cell], others: Sequence[Mapping[int, Cell]]) -> bo
     for column, value in numbers.items():
         values = [cell for other in others if isinstance(cell := other.get(column), float)]
         digits = next(digits for digits in range(10) if round(value, digits) == round(value, 9))
-        if not values or all(abs(value - sum(values) / n) > 0.51 * 10**-digits for n in (1, len(values))):
+        # A mean may be cut short instead of rounded, or be weighted.
+        slack = 1.01 * 10**-digits if digits else 0.51
+        if not values or all(abs(value - sum(values) / n) > slack for n in (1, len(values))):
             return False
     return bool(numbers)
 

@@ -105,13 +105,22 @@ def listed(*lines):
 
 
 @pytest.mark.parametrize(
-    "footer", ["Среднее;;215,7;51,9", ";По составу;215,7;51,9", ";;431,4;", "3;Ср.;216;52", ";2;215,7;51,9"]
+    "footer",
+    [
+        "Среднее;;215,7;51,9",
+        ";По составу;215,7;51,9",
+        ";;431,4;",
+        "3;Ср.;216;52",
+        ";2;215,7;51,9",
+        "Среднее;50123458;215,7;51,9",
+        ";По накладной 12345678;431,4;",
+    ],
 )
 def test_a_sum_or_a_mean_is_no_car_whatever_it_is_called(footer):
     found = listed(HEADING, TWO_CARS, footer)
     assert [car["number"] for car in found.cars] == ["50123454", "50123462"]
     assert [str(warning) for warning in found.warnings] == [
-        "train: row 4: is the sum or the mean of the cars above, and was left out"
+        "train: row 4: is the sum or the mean of the cars, and was left out"
     ]
 
 
@@ -121,12 +130,30 @@ def test_a_sum_or_a_mean_is_no_car_whatever_it_is_called(footer):
         (HEADING, TWO_CARS, "Наибольший;;221,0;52,3"),
         (HEADING, TWO_CARS, ";;230,0;50,0"),
         (HEADING, TWO_CARS, "3;;215,7;51,9"),
+        (HEADING, TWO_CARS, "3;;215,8;51,8"),
+        (HEADING, TWO_CARS, "Составил;12.03.2024;14;"),
+        (HEADING, TWO_CARS, "По паспорту;1234567;;20"),
+        (HEADING, TWO_CARS, ";Норма;220;50", "3;50123470;230;50"),
         ("Взлив, см;Температура, °C", "210,4;52,3", "221,0;51,5", "215,7;51,9"),
     ],
 )
 def test_a_row_that_does_not_prove_itself_a_car_is_refused(lines):
     with pytest.raises(BadInputError, match="row 4: it is not clear that this row is a car"):
         listed(*lines)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ("Среднее;;215,7;51,9", TWO_CARS),
+        (TWO_CARS, "Накладная №;12345678;;"),
+        ("1;50123454;210,4;52,3", ";;210,4;52,3", "2;50123462;221,0;51,5"),
+    ],
+    ids=["a mean above the cars", "a waybill's number", "a subtotal"],
+)
+def test_other_rows_that_are_left_out(lines):
+    found = listed(HEADING, *lines)
+    assert ([car["number"] for car in found.cars], len(found.warnings)) == (["50123454", "50123462"], 1)
 
 
 def test_a_numbered_car_that_happens_to_be_the_mean_is_kept_with_a_warning():
