@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from calc.message import say
+from calc.message import Message, say
 from config.tables.cells import Sheet, SourceLine
 from config.tables.headings import MAX_HEADING_LINES
 from config.tables.remarks import Remarks
@@ -39,12 +39,16 @@ class Addons(NamedTuple):
     captions: set[int]
 
 
+def addons_reason() -> Message:
+    return say("add-ons for parts of a step; levels are interpolated instead")
+
+
 def without_addons(sheet: Sheet, remarks: Remarks, notes: list[SourceLine]) -> Sheet:
     """Their headings go to `notes`, so that the table's own heading still holds for the rows after them."""
     lines = sheet.lines
     found = find_addons([line.numbers() for line in lines])
     for row, columns in found.cells.items():
-        remarks.pass_over(lines[row], say("add-ons for parts of a step; levels are interpolated instead"))
+        remarks.pass_over(lines[row], addons_reason())
         for column in columns:
             lines[row].cells[column] = ""
     notes += (lines[row] for row in sorted(found.captions))

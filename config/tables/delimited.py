@@ -10,7 +10,7 @@ from config.tables.amounts import read_amount
 from config.tables.cells import MAX_CELLS, MAX_LINES, MAX_ROWS, SourceLine, refusal, too_large
 from config.tables.numerals import read_cell, tidy
 from config.tables.printout import split_printout
-from config.tables.words import BARS, Word, words_in
+from config.tables.words import BARS, Word, with_bars, words_in
 
 SPACE = " "
 
@@ -18,12 +18,11 @@ _BARS = str.maketrans(dict.fromkeys(BARS, "|"))
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*', re.IGNORECASE)
 # Not `1 020`, which may be one number.
 _PAIR_IN_A_CELL = re.compile(r"\d[\d.,\s]*?(?<=\d)(?:  +| (?!\d{3}\b))\d[\d.,\s]*")
-# A typewriter's vertical rules, in a line that begins and ends with one.
-_FRAMED = re.compile(r"^ *([:!])[^\n]*\1 *$", re.MULTILINE)
 # The colons and spaces of a log's date and time separate nothing.
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d[./]\d\d?[./]\d\d|\d{4}(?: г\.)? \d\d?:\d\d")
 _TIME = re.compile(r"(?<![^\t;|,])[^\t;|,]{0,30}\d:\d\d[^\t;|,]{0,20}(?![^\t;|,])")
-_COMMA_AFTER_UNIT = re.compile(r'[^\W\d],"?\d')
+# After a unit, or before a quoted number, a comma is no decimal mark.
+_SEPARATING_COMMA = re.compile(r'[^\W\d],"?\d|,"\d')
 _FEET_DASH_INCHES = re.compile(r"\d\d?-\d\d?")
 _SAMPLE_LINES = 400
 _SAMPLE_WIDTH = 2000
@@ -37,7 +36,7 @@ def split_text(text: str) -> tuple[list[tuple[int, list[str]]], str]:
     """
     if text.count("\n") > MAX_LINES or len(re.findall(r"\n\d", text)) > 1.1 * MAX_ROWS:
         raise too_large()
-    lines = _FRAMED.sub(_with_bars, text.translate(_BARS)).split("\n")
+    lines = with_bars(text.translate(_BARS)).split("\n")
     if declared := _DECLARED.fullmatch(lines[0].strip(SPACE)):
         lines[0] = ""
     separator = declared[1] if declared and declared[1] != '"' else _separator(lines)
@@ -60,10 +59,6 @@ def split_words(lines: list[list[Word]]) -> tuple[list[list[str]], str]:
     return rows, SPACE if doubtful else "|"
 
 
-def _with_bars(framed: re.Match[str]) -> str:
-    return framed[0].replace(framed[1], "|")
-
-
 def _sample(lines: list[str]) -> list[str]:
     filled = [line for line in lines if line.strip()]
     return [line[:_SAMPLE_WIDTH] for line in filled[:: len(filled) // _SAMPLE_LINES + 1]]
@@ -79,22 +74,25 @@ def _rules_off_blocks(separator: str, lines: list[str]) -> bool:
 def _separator(lines: list[str]) -> str:
     """The one that gives most rows of two numbers. Commas and spaces occur in numbers, so they come last."""
     sample = [_TIME.sub("0", line) if _DATE.search(line) else line for line in _sample(lines)]
-    scores = {
-        mark: sum(
-            _is_data(next(csv.reader([line], delimiter=mark, skipinitialspace=True))) for line in sample
-        )
-        for mark in "\t;|,"
-    }
-    scores |= {mark: sum(_is_data(line.split(mark)) for line in sample) for mark in ":!~"}
-    scores[SPACE] = sum(_is_data(line.split(SPACE)) for line in sample if not _COMMA_AFTER_UNIT.search(line))
+    scores = {mark: sum(_parts_numbers(mark, line) for line in sample) for mark in "\t;|,:!~ "}
     best = max(scores, key=scores.__getitem__)
-    for mark in "\t;|":
+    for mark in "\t;|~":
         if scores[mark] * 2 > scores[best]:
             return mark
     if scores[best] * 4 > len(sample):
         return best
     counts = {mark: sum(mark in line for line in sample) for mark in "\t;|,"}
     return next((mark for mark, count in counts.items() if count * 2 > len(sample)), best)
+
+
+def _parts_numbers(mark: str, line: str) -> bool:
+    if mark not in line:
+        return False
+    if mark in ":!~ ":
+        return _is_data(line.split(mark)) and not (mark == SPACE and _SEPARATING_COMMA.search(line))
+    cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True))
+    # Split at its decimal commas, `0,01   0,019` has two numbers in its middle cell.
+    return _is_data(cells) and not (mark == "," and any(map(_PAIR_IN_A_CELL.fullmatch, cells[1:-1])))
 
 
 def _is_data(cells: Iterable[str]) -> bool:

@@ -16,6 +16,7 @@ from config.tables.points import Block, Pair, Point, unit_name
 from config.tables.remarks import Remarks
 from config.tables.rows import sift, without_side_tables
 from config.tables.units import CHOICES, CUBIC_METRE, FOOT, GALLON, INCH, METRE, Quantity, Unit, named_unit
+from config.tables.wrapped_addons import drop_wrapped_addons
 
 # Three decimals are usual in these units, and thousands are not.
 _LARGE_UNITS = (METRE, FOOT, INCH, CUBIC_METRE)
@@ -46,6 +47,7 @@ def measure(
         alike[level_unit, volume_unit].append(block)
     for (level_unit, volume_unit), some in alike.items():
         _settle_marks(some, level_unit, volume_unit)
+        drop_wrapped_addons(some, remarks)
     sift([(block, level_unit) for block, level_unit, _ in measured], remarks)
     return _errors_in_percent([point for each in measured for point in _points(*each)])
 

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import filterfalse, pairwise
-from math import isclose
+from math import inf, isclose
 
 from calc.message import say
 from config.problems import BadInputError, Problem
@@ -40,6 +40,11 @@ class Levels:
 
     def spans(self, level: float) -> bool:
         return bool(self._levels) and self._levels[0] <= level <= self._levels[-1]
+
+    def around(self, level: float) -> tuple[float, float]:
+        """The neighbours of a level that they span and do not have."""
+        index = bisect_left(self._levels, level)
+        return self._levels[index - 1], self._levels[index]
 
     def reaches(self, level: float) -> bool:
         """Whether it lies among them, or within two steps of an end."""
@@ -91,13 +96,18 @@ def without_side_tables(blocks: list[Block], remarks: Remarks) -> list[Block]:
 
 def sift(blocks: list[tuple[Block, Unit]], remarks: Remarks) -> None:
     """Leave in each block only its rows, telling a faulty row from a page header in the same columns."""
-    levels = Levels(_mm(pair.level, unit) for block, unit in blocks for pair in block.pairs if _is_sure(pair))
+    volumes = {_mm(level, unit): volume for block, unit in blocks for level, volume in block.whole()}
+    levels = Levels(volumes)
     problems: list[Problem] = []
     blanks: list[Problem] = []
     for block, unit in blocks:
         rows = []
         for index, pair in enumerate(block.pairs):
-            if _is_sure(pair) or (pair.is_whole and _fits(block.pairs, index, levels, unit)):
+            if pair.is_whole and (
+                not pair.among_words
+                or _fills_a_gap(_mm(pair.level, unit), float(pair.volume), levels, volumes)
+                or _fits(block.pairs, index, levels, unit)
+            ):
                 rows.append(pair)
             elif fault := _fault(block.pairs, index, levels, unit):
                 (blanks if pair.volume == "" else problems).append(fault)
@@ -162,8 +172,12 @@ def _mm(level: Cell, unit: Unit) -> float:
     return round(float(level) * unit.size, 6)
 
 
-def _is_sure(pair: Pair) -> bool:
-    return pair.is_whole and not pair.among_words
+def _fills_a_gap(level_mm: float, volume: float, levels: Levels, volumes: dict[float, float]) -> bool:
+    """The words on its line may be another block's, and its own block may have no rows next to it."""
+    if not (levels.lacks(level_mm) and levels.spans(level_mm)):
+        return False
+    below, above = levels.around(level_mm)
+    return volumes[below] < volume < volumes[above]
 
 
 def _fits(pairs: list[Pair], index: int, levels: Levels, unit: Unit) -> bool:
@@ -224,9 +238,17 @@ def _fault(pairs: list[Pair], index: int, levels: Levels, unit: Unit) -> Problem
 def _has_lost_its_level(pairs: list[Pair], index: int, levels: Levels, unit: Unit) -> bool:
     """Whether a volume with no level is a row, and not a page's number or a footer's “Full capacity”."""
     beside = [pair for pair in pairs[max(index - 1, 0) : index + 2] if pair.is_whole]
-    if len(beside) == 2:
-        middle_mm = (_mm(beside[0].level, unit) + _mm(beside[1].level, unit)) / 2
-        if levels.lacks(middle_mm):
-            return True
+    if len(beside) == 2 and levels.lacks(_mm((float(beside[0].level) + float(beside[1].level)) / 2, unit)):
+        return True
+    if all(level in levels or level < 0 for level in _levels_due(pairs, index, unit)):
+        return False
     adjoins = any(abs(pair.line.number - pairs[index].line.number) <= 1 for pair in beside)
     return adjoins and not pairs[index].among_words and _goes_on(pairs, index, 1)
+
+
+def _levels_due(pairs: list[Pair], index: int, unit: Unit) -> Iterator[float]:
+    """The level that the rows above lead to, and the one that the rows below do."""
+    for side in (pairs[max(index - 4, 0) : index][::-1], pairs[index + 1 : index + 5]):
+        found = [float(pair.level) for pair in side if pair.is_whole]
+        if found:
+            yield _mm(2 * found[0] - found[1], unit) if len(found) > 1 else inf

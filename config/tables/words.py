@@ -22,16 +22,33 @@ BARS = "|│║┃¦"
 _ONE_SPACE = 1.25
 _WORD = re.compile(f"[{BARS}]|[^ {BARS}]+")
 FIGURE = re.compile(r"[-+−±]?[.,]?\d|#")
+# A typewriter's vertical rule, in a line that begins and ends with it.
+_FRAMED = re.compile(r"^ *([:!*]|I(?![A-Za-z]))[^\n]*\1 *$", re.MULTILINE)
 _FRACTION = r"(?: \d\d?/\d\d?)?"
 _NOT_A_FIGURE = r"[^\d #][^ ]*"
 _CELLS = (
     r"(?i:\d+(?:-?й)? пояс|пояс (?:№ ?)?\d+)",
     rf"\d+ ?{FOOT_MARK}(?: ?[-–])? ?\d[\d./]*{_FRACTION} ?{INCH_MARK}",
-    rf"(?={FIGURE.pattern})[^ ]+{_FRACTION}",
+    rf"(?={FIGURE.pattern})[^ ]+(?:{_FRACTION}{INCH_MARK}|{_FRACTION})",
     rf"{_NOT_A_FIGURE}(?: (?!{FIGURE.pattern})[^\W_][^ ]*)*",
 )
 _APART = re.compile(f"(?:{'|'.join(_CELLS)})(?![^ ])")
 _GROUPED = re.compile(rf"[1-9]\d{{0,2}}(?: \d{{3}})+(?:[.,]\d+)?(?![^ ])|{_APART.pattern}")
+
+
+def with_bars(text: str) -> str:
+    """With a bar for each of a typewriter's rules.
+
+    >>> with_bars("I DIP I 12I")
+    '| DIP | 12|'
+    """
+
+    def barred(line: re.Match[str]) -> str:
+        if line[1] == "I":
+            return re.sub("(?<![A-Za-z])I(?![A-Za-z])|I(?= *$)", "|", line[0])
+        return line[0].replace(line[1], "|")
+
+    return _FRAMED.sub(barred, text)
 
 
 def words_in(line: str) -> list[Word]:
@@ -42,7 +59,7 @@ class PrintedLine:
     """A line's phrases, and for a row of numbers its cells with and without spaces between thousands."""
 
     def __init__(self, words: list[Word]) -> None:
-        self.phrases = _phrases(_with_bars(words))
+        self.phrases = _phrases(_parted_at_rules(words))
         self.aside = False
         figures = sum(bool(FIGURE.match(word.text)) for phrase in self.phrases for word in phrase)
         others = [word.text for phrase in self.phrases for word in phrase if not FIGURE.match(word.text)]
@@ -73,14 +90,14 @@ class PrintedLine:
         return [_joined(phrase) for phrase in self.phrases]
 
 
-def _with_bars(words: list[Word]) -> list[Word]:
-    """A typewriter's `:` and `!` are rules in a line that begins and ends with one."""
-    if not words or (rule := words[0].text[0]) not in ":!" or not words[-1].text.endswith(rule):
+def _parted_at_rules(words: list[Word]) -> list[Word]:
+    line = " ".join(word.text for word in words)
+    if (barred := with_bars(line)) == line:
         return words
     parts = []
-    for text, start, end in words:
+    for text, (_, start, end) in zip(barred.split(" "), words, strict=True):
         letter = (end - start) / len(text)
-        for part in words_in(text.replace(rule, "|")):
+        for part in words_in(text):
             parts.append(Word(part.text, start + part.start * letter, start + part.end * letter))
     return parts
 

@@ -3,11 +3,12 @@
 import os
 import time
 from collections import Counter
+from functools import partial
 
 from config.problems import BadInputError
 from config.tables import parse_table
 from tests.config.tables.documents import docx, pdf, rtf, typed
-from tests.config.tables.dress import DOCUMENT_FORMATS, TEXT_FORMATS, dressed
+from tests.config.tables.dress import DOCUMENT_FORMATS, TEXT_FORMATS, belted, dressed
 from tests.config.tables.samples import points
 
 
@@ -16,6 +17,16 @@ def outcome(case):
         return "right" if points(parse_table(case.data, "table")) == case.rows else "MISREAD"
     except BadInputError:
         return "refused"
+
+
+def sweep(name, make, count):
+    outcomes = Counter()
+    for seed in range(10_000, 10_000 + count):
+        result = outcome(make(seed))
+        outcomes[result] += 1
+        if result == "MISREAD":
+            print(f"{name}: seed {seed} is MISREAD", flush=True)
+    print(f"{name}: {dict(outcomes)}", flush=True)
 
 
 def cells(levels_mm):
@@ -43,9 +54,9 @@ def timed(name, data):
 
 
 def main():
-    for formats, count in ((TEXT_FORMATS, 2000), (DOCUMENT_FORMATS, 150)):
-        outcomes = Counter(outcome(dressed(seed, formats)) for seed in range(10_000, 10_000 + count))
-        print(f"{', '.join(formats)}: {dict(outcomes)}")
+    sweep("text", partial(dressed, formats=TEXT_FORMATS), 2000)
+    sweep("documents", partial(dressed, formats=DOCUMENT_FORMATS), 150)
+    sweep("add-ons among the rows", belted, 500)
     for save, pages in ((pdf, typed(printout(100))), (rtf, printout(100)), (docx, printout(100))):
         timed(f"{save.__name__} of 100 pages", save(pages))
     timed("pdf of 501 pages", pdf(typed(printout(1)) * 501))

@@ -41,6 +41,34 @@ def dressed(seed, formats=TEXT_FORMATS):
     return Dressed(_saved(chance, pages, kind, per_block), expected, kind)
 
 
+def belted(seed):
+    """An upright tank whose belts' names and add-ons are printed among its rows, wherever a block ends."""
+    chance = random.Random(seed)
+    rise, belt = chance.choice([0.334, 0.7311, 0.8547, 1.81, 4.07]), chance.choice([49, 74, 149, 150])
+    dead, levels = (
+        chance.choice([0, 3.3 * rise]),
+        range(chance.choice([0, 1, 10, 25]), chance.randint(240, 330)),
+    )
+    rows = [(level, round(dead + rise * level + 1e-6 * level**2, 3)) for level in levels]
+    caption = chance.choice([[], [["", ""]], [["мм", "м3"]], [["Средняя", "вмест."], ["мм", "м3"]]])
+    name = chance.choice([lambda n: [], lambda n: [["Пояс", n]], lambda n: [[f"{n} пояс", ""]]])
+    cells = name(1)
+    for level, volume in rows:
+        cells.append([level, f"{volume:.3f}"])
+        if level and (level % belt == 0 or level == levels[-1]):
+            cells += caption + [[mm, f"{(rise + 2e-6 * level) * mm / 10:.3f}"] for mm in range(1, 10)]
+            cells += name(level // belt + 1) if level < levels[-1] else []
+    blocks, length, pages = chance.randint(2, 4), chance.randint(25, 55), []
+    for start in range(0, len(cells), blocks * length):
+        some = cells[start : start + blocks * length]
+        body = [[cell for pair in some[at::length] for cell in pair] for at in range(min(length, len(some)))]
+        pages.append(
+            [f"Лист {len(pages) + 1}", ["Уровень,", "Объём,"] * blocks, ["см", "м3"] * blocks, *body]
+        )
+    kind = chance.choice(TEXT_FORMATS)
+    return Dressed(_saved(chance, pages, kind, 2), [(10 * level, volume) for level, volume in rows], kind)
+
+
 def _table(chance, level_mm, volume_m3):
     """An upright cylinder, perhaps over a dead volume, or one on its side."""
     upright = chance.random() < 0.5
