@@ -4,8 +4,9 @@ A clean signal is straight lines, corners and steps, as a calibrator gives. A ro
 """
 
 from collections import deque
+from itertools import pairwise
 from math import inf, sqrt
-from statistics import linear_regression
+from statistics import linear_regression, median_low
 
 SWING_MM = 85.0
 """From crest to trough of the greatest waves, with the greatest noise and dead band on top."""
@@ -96,10 +97,11 @@ class Roughness:
         if before_mm > _LEAST_CHANGE_MM:
             bend_mm = abs(change_mm - self._change_mm)
             return before_mm < SWING_MM and bend_mm > max(2 * _LEAST_CHANGE_MM, 0.2 * size_mm)
-        is_small = size_mm <= _DEAD_BAND_MM
-        return turns or (
-            is_small and size_mm > _LEAST_DEAD_BAND_MM and abs(change_mm - previous_mm) < 0.4 * size_mm
-        )
+        if size_mm > _DEAD_BAND_MM:
+            # A calibrator comes back to the same values, and a slow sensor under waves does not.
+            level_mm = self._points[-1][1] + change_mm
+            return turns and all(abs(level_mm - earlier) > _LEAST_CHANGE_MM for _, earlier in self._points)
+        return turns or (size_mm > _LEAST_DEAD_BAND_MM and abs(change_mm - previous_mm) < 0.4 * size_mm)
 
     def _learn(self, at_s: float, level_mm: float) -> None:
         """The median of three blocks passes over one that holds a step or the start of a flow."""
@@ -111,7 +113,7 @@ class Roughness:
         if len(block) >= _BLOCK_POINTS and at_s - block[0][0] >= _BLOCK_S:
             spreads_mm.append(self._block_spread_mm())
             block.clear()
-            median_mm, known_mm = sorted(spreads_mm)[(len(spreads_mm) - 1) // 2], self.spread_mm
+            median_mm, known_mm = median_low(spreads_mm), self.spread_mm
             if len(spreads_mm) > 1 and known_mm / 2 < median_mm < 1.5 * known_mm:
                 # One block alone is too chancy to judge by.
                 median_mm = known_mm + (min(spreads_mm[-1], 1.5 * known_mm) - known_mm) / 8
@@ -124,10 +126,10 @@ class Roughness:
     def _block_spread_mm(self) -> float:
         times_s, levels_mm = zip(*self._block, strict=True)
         if not self._was_rough:
-            triples = zip(levels_mm, levels_mm[1:], levels_mm[2:], strict=False)
-            bends_mm = sorted(abs(a - 2 * b + c) for a, b, c in triples)
-            # For normal noise, the median of these is 1.65 standard deviations.
-            quiet_mm = bends_mm[(len(bends_mm) - 1) // 2] / 1.65
+            changes_mm = [later - earlier for earlier, later in pairwise(levels_mm)]
+            bends_mm = [later - earlier for earlier, later in pairwise(changes_mm)]
+            # For normal noise these medians are 0.95 and 1.65 sigma. A flow inflates one, steps the other.
+            quiet_mm = min(median_low(map(abs, changes_mm)) / 0.95, median_low(map(abs, bends_mm)) / 1.65)
             if not quiet_mm:
                 return 0.0
         slope, intercept = linear_regression(times_s, levels_mm)

@@ -200,3 +200,12 @@ def test_a_receipt_that_has_tripped_its_pump_settles_in_silence(site):
     yard.protection.set_receipt_open("1", True)
     yard.run(300)
     assert yard.active_alarms() == {"high", "high_high"}
+
+
+def test_a_calibrator_that_goes_to_and_fro_is_not_taken_for_waves(site):
+    yard = Yard(site, 2900, scan_s=0.1)
+    for _ in range(15):
+        for yard.tank.level_mm in (2925, 2900):
+            yard.run(1)
+            assert yard.view().state.level_mm == yard.tank.level_mm
+        yard.protection.reset_pump("1", "anna")
