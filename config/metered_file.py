@@ -8,7 +8,7 @@ from calc.message import say
 from config.log_times import read_times, time_cell
 from config.tables.cells import Cell, SourceLine, refusal, spelled
 from config.tables.grid import in_doubt, parse_sheets
-from config.tables.lists import find_list
+from config.tables.lists import Listing, find_list
 from config.tables.numerals import Doubtful
 from config.tables.units import words_of
 
@@ -54,6 +54,7 @@ def parse_flows(data: bytes, name: str, tank: str) -> list[FlowRow]:
     rows = [
         (line, {listing.keys[at]: cell for at, cell in cells.items()}) for line, cells in listing.entries()
     ]
+    _refuse_passed_over(listing, {line.number for line, _ in rows})
     if "tank" in listing.keys.values():
         for line in (line for line, cells in rows if "tank" not in cells):
             raise refusal(line, say("names no tank; fill it in, or delete the row"))
@@ -72,6 +73,15 @@ def parse_flows(data: bytes, name: str, tank: str) -> list[FlowRow]:
             )
             raise refusal(line, why)
     return [flow for flow in flows.values() if flow.volume_l or flow.mass_t]
+
+
+def _refuse_passed_over(listing: Listing, taken: set[int]) -> None:
+    """A line with no number in it is no entry of a list. With a time of day, it is a flow even so."""
+    time_at = next(at for at, key in listing.keys.items() if key == "time")
+    for line in listing.sheet.lines:
+        is_flow = line.number > listing.heading.number and re.search(r"\d:\d\d", spelled(line.at(time_at)))
+        if is_flow and line.number not in taken and not line.numbers():
+            raise refusal(line, say("has no amount that can be read; write it as a plain number"))
 
 
 def _key(heading: str) -> str | None:

@@ -24,6 +24,7 @@ from controller.custody.open_operations import OpenOperations, Running
 from controller.custody.operation_book import OperationBook
 from controller.custody.operations import Opening
 from controller.custody.periods import shift_inventory
+from controller.custody.reminders import reminders_of
 from controller.custody.sealer import Sealer
 from controller.custody.software import running_software
 from controller.custody.totalizers import Totalizers
@@ -151,6 +152,7 @@ class Custody:
                 self._review(site)
                 self._reviewed, self._review_due_s = (site, generation), now_s + _REVIEW_S
             self.totalizers.read()
+            self._open.watch_deliveries()
             self._end_shift(site)
         except StorageError:
             self._reviewed = None
@@ -207,7 +209,7 @@ class Custody:
                 self._remind(self.ledger(), tank)
 
     def _remind(self, ledger: Ledger, tank: str) -> None:
-        reminders = ledger.reminders(self._protection.site, self._clock.now(), [tank])
+        reminders = reminders_of(ledger, self._protection.site, self._clock.now(), [tank])
         self._protection.set_check_due(tank, any(reminder.raises_flag for reminder in reminders))
         self._reminded[tank] = sum(reminder.status in ("soon", "overdue", "failed") for reminder in reminders)
 

@@ -1,8 +1,8 @@
 """Custody records as they are read back. None is ever changed: a closing or a voiding is a record too."""
 
 import heapq
-from collections.abc import Iterable, Iterator, Mapping
-from datetime import date, datetime
+from collections.abc import Iterator, Mapping
+from datetime import datetime
 from functools import cached_property
 from itertools import islice, tee
 from typing import Any, TypeVar
@@ -10,24 +10,19 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from calc.message import RefusedError, say
-from config.site import Site
 from controller.custody.bodies import Body
 from controller.custody.checks import (
-    PERIOD_MONTHS,
     BaseHeightCheck,
     CheckKind,
-    Reminder,
     TableCheck,
     TapeCheck,
-    months_after,
-    status_on,
 )
 from controller.custody.entries import Entry, Operation, Transfer
 from controller.custody.gauging import Gauging, Mark
 from controller.custody.inventories import Inventory
 from controller.custody.metered import Metered
 from controller.custody.operations import Closing, Correction, Opening, Pause
-from controller.records.archive import Archive
+from controller.records.archive import Archive, body_field
 from controller.records.chain import Record
 from controller.records.database import StorageError
 from controller.records.flows import METERED
@@ -60,6 +55,7 @@ FIRST_RUN = "checks_started"
 
 _PAGE_SIZES = (2, 50)
 _INVENTORIES_SEARCHED = 60
+_VOIDS_AT_ONCE = 4096
 _NEWEST = 2**63 - 2
 
 B = TypeVar("B", bound=Body, covariant=True)
@@ -96,8 +92,7 @@ class Ledger:
 
     def __init__(self, archive: Archive, before: int = _NEWEST, voids_before: int | None = None) -> None:
         self.archive, self.before, self._voids_before = archive, before, min(voids_before or before, _NEWEST)
-        self._voids: dict[object, Record] = {}
-        self._voids_read_after = _NEWEST
+        self._voids: dict[int, dict[int, Record]] = {}
         self._shifts_closed_at: dict[int, int] = {}
 
     def as_of(self, before: int, voids_before: int | None = None) -> "Ledger":
@@ -182,11 +177,11 @@ class Ledger:
 
     def last_mark(self, tank: str) -> Mark | None:
         """The tank's last measured state, if a month of inventories or any operation has one."""
-        of_operations: Iterator[Entry[Any]] = self.entries(Opening, Closing, Pause, tank=tank)
-        marks = map(mark_of, filter(self._was_standing, of_operations))
-        operated = next((mark for mark in marks if not mark.gauging.recollection), None)
-        inventoried = (entry.body.mark(entry.id, tank) for entry in self._recent_inventories())
-        return max(filter(None, [operated, next(filter(None, inventoried), None)]), default=None)
+        inventoried = next(filter(None, (e.body.mark(e.id, tank) for e in self._recent_inventories())), None)
+        since = inventoried.sequence if inventoried else 0
+        later: Iterator[Entry[Any]] = self.entries(Opening, Closing, Pause, tank=tank, after=since)
+        marks = map(mark_of, filter(self._was_standing, later))
+        return next((mark for mark in marks if not mark.gauging.recollection), inventoried)
 
     def first_mark(self, tank: str, after: int) -> Mark | None:
         """For a period that begins before the tank's records do."""
@@ -200,10 +195,6 @@ class Ledger:
         span: dict[str, Any] = {"after": earlier._voids_before - 1, "before": self._voids_before}
         voids = self.archive.records(kinds=[VOIDED], tank=tank, **span)
         return [void.body["record"] for void in voids if void.body.get(IN_ITS_SHIFT)]
-
-    def reminders(self, site: Site, now: datetime, tanks: Iterable[str]) -> list[Reminder]:
-        today = now.astimezone(site.time_zone).date()
-        return [self._reminder(site, today, tank, kind) for tank in tanks for kind in CHECKS]
 
     @cached_property
     def first_runs(self) -> Mapping[str, datetime]:
@@ -233,15 +224,17 @@ class Ledger:
         return not void or (IN_ITS_SHIFT in void.body and self.shift_closed_at(entry.id) < void.sequence)
 
     def _void_of(self, number: int) -> Record | None:
-        """A voiding follows its record, so only those since the oldest record asked about are read."""
-        if number < self._voids_read_after:
-            for void in self.archive.each_record(
-                kinds=[VOIDED], after=number, before=self._voids_read_after + 1
-            ):
-                if void.sequence < self._voids_before or not void.body.get(IN_ITS_SHIFT):
-                    self._voids[void.body.get("record")] = void
-            self._voids_read_after = number
-        return self._voids.get(number)
+        """Those of the records around it are read too, as they are likely to be asked for next."""
+        first = number - number % _VOIDS_AT_ONCE
+        if first not in self._voids:
+            near = body_field("record").between(first, first + _VOIDS_AT_ONCE - 1)
+            self._voids[first] = {
+                void.body["record"]: void
+                for void in self.archive.records(meeting=[near])
+                if void.kind == VOIDED
+                and (void.sequence < self._voids_before or IN_ITS_SHIFT not in void.body)
+            }
+        return self._voids[first].get(number)
 
     def _last_opened(self, tank: str, before: int) -> Operation | None:
         openings = self.entries(Opening, tank=tank, before=before)
@@ -256,17 +249,3 @@ class Ledger:
         return Operation(
             opening, next(iter(parts[Closing]), None), tuple(parts[Correction]), tuple(parts[Pause])
         )
-
-    def _reminder(self, site: Site, today: date, tank: str, kind: CheckKind) -> Reminder:
-        last = next(self.standing(CHECKS[kind], tank=tank), None)
-        if kind == "table":
-            due = site.tanks[tank].settings.table_expires
-        elif last and not last.body.passed:
-            return Reminder(tank, kind, "failed", None, last.id)
-        else:
-            since = last.record.time if last else self.first_runs.get(tank)
-            if last and self.timeline.was_ahead(last.id):
-                since = self.first_runs.get(tank)
-            day = since.astimezone(site.time_zone).date() if since else today
-            due = months_after(day, PERIOD_MONTHS[kind])
-        return Reminder(tank, kind, status_on(today, kind, due), due, last.id if last else None)

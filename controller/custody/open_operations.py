@@ -14,6 +14,7 @@ from controller.custody.sealer import Sealer
 from controller.custody.totalizers import Totalizers
 from controller.records.database import StorageError
 
+_DELIVERED_SHARE = 0.02
 _PAUSE_S = 600.0
 """How long after the settling time a receipt's tank counts as at rest."""
 
@@ -37,6 +38,7 @@ class OpenOperations:
 
     def __init__(self, sealer: Sealer, totalizers: Totalizers) -> None:
         self.by_tank: Mapping[str, Running] = {}
+        self._expected: dict[str, bool] = {}
         self._sealer, self._totalizers = sealer, totalizers
 
     def tell(self, tank: str, operation: Operation | None) -> None:
@@ -54,10 +56,14 @@ class OpenOperations:
                 left_open=operation.left_open is not None,
             )
         self.by_tank = running
-        self._sealer.protection.set_receipt_open(
-            tank, operation is not None and operation.latest.kind == "receipt"
-        )
+        self._expect_rise(tank)
         self._sealer.recorder.set_operation_open(tank, operation is not None and not operation.left_open)
+
+    def watch_deliveries(self) -> None:
+        if self.by_tank:
+            with self._sealer.turn():
+                for tank in self.by_tank:
+                    self._expect_rise(tank)
 
     def follow_up(self, tank: str) -> None:
         """After a record is sealed, so a failure here must not look like a failure to seal it."""
@@ -73,6 +79,17 @@ class OpenOperations:
                 self._sealer.seal(pause, tank, None)
                 operation = ledger.operation(operation.id)
         self.tell(tank, operation)
+
+    def _expect_rise(self, tank: str) -> None:
+        """A level that stands during a receipt is stuck, unless the waybill's mass has arrived."""
+        running, protection = self.by_tank.get(tank), self._sealer.protection
+        expected = running is not None and running.kind == "receipt"
+        if running and expected and running.waybill_t:
+            received_t = (protection.snapshot().tanks[tank].state.mass_t or 0) - (running.opening_t or 0)
+            expected = abs(received_t / running.waybill_t - 1) > _DELIVERED_SHARE
+        if self._expected.get(tank) != expected:
+            self._expected[tank] = expected
+            protection.set_receipt_open(tank, expected)
 
     def _pause(self, operation: Operation) -> Pause | None:
         """The record that is due, if the operation has been forgotten or its receipt has come to rest."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -70,7 +70,7 @@ class Archive:
         """Those that meet every condition, in the order of their sequence numbers.
 
         `since` ≤ time < `until`, and `after` < sequence < `before`. `where` gives values that fields of the
-        body must have. The field `operation` has an index; with another, give `kinds` too.
+        body must have. The fields `operation` and `record` have indexes; with another, give `kinds` too.
         `meeting` has further conditions, from `search.py`.
         """
         conditions: list[ColumnElement[bool]] = [
@@ -98,6 +98,12 @@ class Archive:
         with self._database.reading() as connection:
             rows = connection.execute(select(records).where(*conditions).order_by(order).limit(limit))
             return [chain.record_of(row) for row in rows.mappings().all()]
+
+    def latest(self, **conditions: Any) -> Record | None:
+        """It never fails: a record that was tampered with is for `verify` to name."""
+        with suppress(StorageError):
+            return next(iter(self.records(**conditions, newest_first=True, limit=1)), None)
+        return None
 
     def numbers_within(self, since: datetime, until: datetime | None) -> tuple[int, int]:
         """The first and the last, so that a query of one kind need not walk through years of that kind."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from threading import Event as Signal
 from threading import RLock, Thread
-from typing import Any, Self
+from typing import Self
 
 from sqlalchemy import Connection
 
@@ -20,10 +20,9 @@ from controller.protection.snapshot import Snapshot
 from controller.records import bookmarks, chain, head_file, indexes, revisions, samples
 from controller.records.archive import Archive
 from controller.records.chain import ORIGIN, Head, Record
-from controller.records.chain_check import RECOVERED
 from controller.records.clock_watch import ClockWatch
 from controller.records.database import DamagedError, Database, StorageError, busy
-from controller.records.recovery import open_database
+from controller.records.recovery import open_database, unacknowledged_loss
 from controller.records.sampler import Sampler
 from controller.records.timeline import CONFIRMED
 
@@ -224,7 +223,7 @@ class Recorder(Archive):
     def _note_settings(self, site: Site) -> None:
         if site is not self._running:
             revision = self.revision(site)
-            latest = self._latest(kinds=["settings_revision"])
+            latest = self.latest(kinds=["settings_revision"])
             if not latest or latest.body.get("revision") != revision:
                 self.seal("settings_revision", None, None, {"revision": revision})
             self._running = site
@@ -256,25 +255,7 @@ class Recorder(Archive):
         with database.reading() as connection:
             self._sampler.resume(connection)
             self.clock_watch.resume(connection)
-        self._protection.report_storage("records", self._unacknowledged_loss())
-
-    def _unacknowledged_loss(self) -> Message | None:
-        """Its alarm comes back at every start until someone has seen it."""
-        loss = self._latest(kinds=[RECOVERED])
-        seen = {"alarm": _LOSS_ALARM.kind, "subject": "records"}
-        if not loss or loss.body.get("cause") == "restored":
-            return None
-        if self._latest(kinds=["alarm_acknowledged"], where=seen, after=loss.sequence):
-            return None
-        if name := loss.body.get("set_aside"):
-            return say("the database was damaged and is set aside as {name}; run simon3m verify", name=name)
-        return say("records are missing from the database; run simon3m verify")
-
-    def _latest(self, **conditions: Any) -> Record | None:
-        """A record that was tampered with is for `verify` to name, and must not stop the writing."""
-        with suppress(StorageError):
-            return next(iter(self.records(**conditions, newest_first=True, limit=1)), None)
-        return None
+        self._protection.report_storage("records", unacknowledged_loss(self))
 
     def _fail(self, reason: StorageError) -> None:
         self._report(reason.message)

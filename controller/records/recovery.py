@@ -10,8 +10,10 @@ from typing import Any
 
 from sqlalchemy import Connection, Table, delete, func, insert, select
 
+from calc.message import Message, say
 from controller.events import Event
 from controller.records import chain, head_file, indexes, samples, schema
+from controller.records.archive import Archive
 from controller.records.chain import ORIGIN
 from controller.records.chain_check import RECOVERED, is_backup
 from controller.records.database import FILE_NAME, DamagedError, Database, StorageError
@@ -35,6 +37,19 @@ def open_database(data_dir: Path, now: datetime, *, damaged: bool) -> Database:
             return _open(path, now)
     _rebuild(path, now)
     return _open(path, now)
+
+
+def unacknowledged_loss(archive: Archive) -> Message | None:
+    """Its alarm comes back at every start until someone has seen it."""
+    loss = archive.latest(kinds=[RECOVERED])
+    if not loss or loss.body.get("cause") == "restored":
+        return None
+    seen = {"alarm": "storage", "subject": "records"}
+    if archive.latest(kinds=["alarm_acknowledged"], where=seen, after=loss.sequence):
+        return None
+    if name := loss.body.get("set_aside"):
+        return say("the database was damaged and is set aside as {name}; run simon3m verify", name=name)
+    return say("records are missing from the database; run simon3m verify")
 
 
 def _open(path: Path, now: datetime) -> Database:

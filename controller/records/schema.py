@@ -34,6 +34,7 @@ records = Table(
     Column("hash", Text, nullable=False),
     Index("ix_records_tank_kind", "tank", "kind"),
     Index("ix_records_operation", text("json_extract(body, '$.operation')")),
+    Index("ix_records_voided", text("json_extract(body, '$.record')")),
 )
 
 # Site files, tables and profiles, and the lists of them that are revisions, each under its SHA-256.

@@ -32,7 +32,7 @@ def seal_a_day(depot):
     """The records of the first day, from its first operation on."""
     after = depot.recorder.head().sequence
     for place in range(OPERATIONS_A_DAY):
-        tank = str(place % TANKS + 1)
+        tank = str(place % (TANKS - 1) + 1)
         number = depot.open("receipt", tank, number="ТТН 2030-01-01", counterparty="ООО «Топливо»")
         depot.close(number)
         for _ in range(SALES_AN_OPERATION):

@@ -10,6 +10,7 @@ from pydantic import Field
 from controller.custody.checks import BaseHeightCheck, CheckKind, Commission, Reminder, TableCheck, TapeCheck
 from controller.custody.entries import Entry
 from controller.custody.ledger import CHECKS, Check
+from controller.custody.reminders import reminders_of
 from controller.custody.software import Software
 from controller.web.custody.models import (
     Listing,
@@ -122,7 +123,7 @@ def void_check(user: Engineer, number: RecordId, given: Reason, service: Running
 def list_reminders(service: RunningService) -> list[Reminder]:
     """For each tank, how each of its three checks stands."""
     site = service.site
-    return service.custody.ledger().reminders(site, service.clock.now(), site.tanks)
+    return reminders_of(service.custody.ledger(), site, service.clock.now(), site.tanks)
 
 
 @router.get("/software")

@@ -23,6 +23,7 @@ from controller.custody.journal import find_operations
 from controller.custody.ledger import CHECKS
 from controller.custody.movements import read_movements
 from controller.custody.periods import period_of
+from controller.custody.reminders import reminders_of
 from controller.custody.wording import KIND_TEXTS, STATUS_TEXTS, flags_text
 from controller.documents.cells import spell
 from controller.service import Service
@@ -193,7 +194,7 @@ def checks_page(page: Page, service: RunningService, _: Translate, chosen: Filte
     ledger, site = service.custody.ledger(), service.site
     return page(
         "custody/checks.html",
-        reminders=ledger.reminders(site, service.clock.now(), site.tanks),
+        reminders=reminders_of(ledger, site, service.clock.now(), site.tanks),
         kinds=KIND_TEXTS,
         statuses=STATUS_TEXTS,
         day=partial(spell, _=_),

@@ -8,6 +8,7 @@ from controller.custody.balance import draw_balance
 from controller.custody.metering import Report
 from controller.custody.operations import Waybill
 from controller.custody.periods import period_of
+from controller.custody.reminders import reminders_of
 from controller.custody.verification import verify_archive
 from controller.records.recorder import Recorder
 
@@ -73,7 +74,7 @@ class Depot:
         )
 
     def reminder(self, kind, tank="1"):
-        reminders = self.custody.ledger().reminders(self.bench.site, self.clock.now(), [tank])
+        reminders = reminders_of(self.custody.ledger(), self.bench.site, self.clock.now(), [tank])
         return next(reminder for reminder in reminders if reminder.kind == kind)
 
     def is_check_due(self, tank="1"):

@@ -176,14 +176,14 @@ def test_another_kind_of_record_is_no_operation(depot):
 
 def test_an_open_receipt_outlives_a_restart_and_what_it_moved_is_not_unrecorded(depot):
     for _ in range(10):
-        depot.wait(10)
+        depot.bench.run(8, step_s=2)
+        depot.wait(2)
     number = depot.open("receipt")
     depot.bench.tanks["1"].level_mm = 2000
     depot.restart(after_s=600)
     with pytest.raises(ConflictError, match=r"No. 1 is open"):
         depot.open("issue")
-    for _ in range(30):
-        depot.wait(10)
+    depot.bench.run(130, step_s=2)
     assert "level_stuck:1:" in depot.bench.active_alarms()
     assert depot.close(number).change_t == 8.4
     for _ in range(30):
@@ -236,3 +236,12 @@ def test_a_receipt_at_minus_41_closes_outside_the_method(depot):
     depot.bench.tanks["1"].temperature_c = -41
     closed = depot.move("receipt", 500, 2000)
     assert (closed.after.temperature_c, closed.flags) == (-41, ("outside_method",))
+
+
+@pytest.mark.parametrize(("level_mm", "stuck"), [(1990, False), (1500, True), (2100, True)])
+def test_a_level_that_stands_is_no_alarm_once_the_waybills_mass_has_arrived(depot, level_mm, stuck):
+    depot.open("receipt", mass_t=8.4)
+    depot.bench.tanks["1"].level_mm = level_mm
+    depot.wait(1)
+    depot.bench.run(150, step_s=2)
+    assert ("level_stuck:1:" in depot.bench.active_alarms()) == stuck

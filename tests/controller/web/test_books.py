@@ -161,6 +161,7 @@ def test_a_tills_file_is_booked_once_and_a_bad_row_is_named(web):
     assert upload(heading + rows).json() == {"accepted": 2, "repeated": 0, "differing": [], "mass_t": -0.084}
     assert upload(heading + rows).json()["repeated"] == 2
     assert upload(f"{heading}{rows}10;31.12.2029;23:30;1;-5;0\n").json()["problems"][0]["where"] == "row 6"
+    assert upload(f"{heading}{rows}A;31.12.2029;23:30;;н/д;\n").json()["problems"][0]["where"] == "row 6"
     assert [flow["volume_l"] for flow in web.get(f"{API}/tanks/1/metered")] == [40.5, 59.5]
 
 

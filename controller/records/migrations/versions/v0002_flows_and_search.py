@@ -1,13 +1,14 @@
-"""The metered flows, and the words that an operation is searched by."""
+"""The metered flows, the words that an operation is searched by, and an index of voidings."""
 
 from alembic import op
-from sqlalchemy import Column, Float, Integer, Text
+from sqlalchemy import Column, Float, Integer, Text, text
 
 revision = "0002"
 down_revision = "0001"
 
 
 def upgrade() -> None:
+    op.create_index("ix_records_voided", "records", [text("json_extract(body, '$.record')")])
     op.create_table(
         "flows",
         Column("tank", Text, nullable=False),
