@@ -11,6 +11,6 @@ trap 'rm -rf "$work"' EXIT
 name=simon3m-$(sed -n 's/^version = "\(.*\)"$/\1/p' "$here/../pyproject.toml")-$(uname -m)
 mkdir -p "$work/$name" "$out"
 "$here/wheels.sh" "$work/$name/wheels"
-cp -R "$here/install.sh" "$here/sysusers.conf" "$here"/*.service "$here/../README.md" "$here/../docs" "$work/$name"
-tar -C "$work" --owner=0 --group=0 -czf "$out/$name.tar.gz" "$name"
+(cd "$here" && cp -R install.sh upgrade.sh sysusers.conf simon3m* ./*.rules kiosk ../README.md ../docs "$work/$name")
+tar -C "$work" --exclude=__pycache__ --owner=0 --group=0 -czf "$out/$name.tar.gz" "$name"
 echo "Made $out/$name.tar.gz. On the panel PC: tar -xf $name.tar.gz && sudo $name/install.sh"

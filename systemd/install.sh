@@ -26,6 +26,12 @@ data_dir=$root/var/lib/simon3m
 backup_dir=$root/var/backups/simon3m
 site=$site_dir/site.toml
 stamp=$(date -u +%Y%m%dT%H%M%SZ)
+# Under /etc. Each is shipped beside this script.
+system_files="systemd/system/simon3m.service systemd/system/simon3m.slice systemd/system/simon3m-kiosk.service
+    udev/rules.d/90-simon3m-stick.rules"
+
+# shellcheck source=systemd/upgrade.sh
+. "$here/upgrade.sh"
 
 on_system() {
     if [ -n "$root" ]; then echo "would run: $*"; else "$@"; fi
@@ -54,48 +60,56 @@ unpack_release() {
         --disable-pip-version-check --no-index --find-links "$wheels" simon3m ||
         fail "the packages do not install; a bundle suits only the processor and the Python it was made with"
     rm -rf "$release/wheels"
+    install -D -m 644 -t "$release/kiosk" "$here"/kiosk/*.*
     as_service "$release/bin/simon3m" --version ||
         fail "the user simon3m cannot run $python; set PYTHON to one that is outside any home folder"
 }
 
 write_first_site() {
-    as_service "$release/bin/simon3m" init "$site_dir" >/dev/null
+    as_service "$release/bin/simon3m" init --blank "$site_dir" >/dev/null
     as_service sed -i "s|^data_dir = \"data\"|data_dir = \"$data_dir\"|" "$site"
 }
 
-# With the release that wrote the data, before the new one can migrate it.
-back_up() {
-    database=$(as_service "$release/bin/python" -c 'import pathlib, sys
-from config.site_loader import load_site
-from controller.records.database import FILE_NAME
-print(load_site(pathlib.Path(sys.argv[1])).data_dir / FILE_NAME)' "$site")
-    [ -e "$database" ] || return 0
-    as_service "${previous:-$release}/bin/simon3m" backup "$site" "$backup_dir/$stamp.db" ||
-        fail "the data could not be backed up, so nothing was upgraded"
+point_at() {
+    ln -sfn "$1" "$program_dir/next"
+    sync "$1" --file-system
+    mv -T "$program_dir/next" "$program_dir/current"
+    sync "$program_dir"
 }
 
 switch_to_release() {
-    for unit in "$here"/*.service; do
-        install -D -m 644 -t "$root/etc/systemd/system" "$unit"
+    for file in $system_files; do
+        install -D -m 644 "$here/${file##*/}" "$root/etc/$file"
     done
     mkdir -p "$root/usr/local/bin"
     ln -sfn "$program_dir/current/bin/simon3m" "$root/usr/local/bin/simon3m"
-    ln -sfn "$release" "$program_dir/next"
-    sync "$release" --file-system
-    trap - EXIT
-    mv -T "$program_dir/next" "$program_dir/current"
+    point_at "$release"
     on_system systemctl daemon-reload
 }
 
-remove_older_releases() {
-    for other in "$program_dir"/releases/*; do
-        [ "$other" = "$release" ] || [ "$other" = "$previous" ] || rm -rf "$other"
+has_kiosk_packages() {
+    for program in cage chromium Xwayland; do
+        command -v $program >/dev/null || return 1
     done
 }
 
+start_first_time() {
+    on_system systemctl enable --now simon3m.service ||
+        fail "it is installed, but the service does not start; see journalctl -u simon3m"
+    if has_kiosk_packages; then
+        on_system systemctl enable --now simon3m-kiosk.service
+        echo "Installed and started. Go on at this computer's screen."
+    else
+        echo "Installed and started, with no kiosk: cage, chromium or xwayland is missing (see docs/installation.md)."
+        echo "For the panel's address and the first engineer's code: journalctl -u simon3m"
+    fi
+}
+
 "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' || fail "it needs Python 3.11; set PYTHON to it"
-previous=$(readlink "$program_dir/current" || true)
 mkdir -p "$program_dir/releases"
+exec 9<"$program_dir"
+flock --nonblock 9 || fail "another install.sh is running; wait for its end"
+previous=$(readlink "$program_dir/current" || true)
 release=$(mktemp -d "$program_dir/releases/$stamp-XXX")
 chmod 755 "$release"
 trap 'rm -rf "$release"' EXIT
@@ -111,20 +125,12 @@ if [ -e "$site" ]; then
 else
     write_first_site
 fi
-switch_to_release
 
 if [ -n "$previous" ]; then
-    on_system systemctl try-restart simon3m.service simon3m-kiosk.service ||
-        fail "the new release does not start; see journalctl -u simon3m. The old one is in $previous"
-    remove_older_releases
+    upgrade
     echo "Upgraded."
 else
-    cat <<EOF
-Installed. Enter your site in $site, and then:
-  sudo -u simon3m simon3m check $site
-  sudo -u simon3m simon3m probe $site
-  sudo -u simon3m simon3m user add $site NAME --role engineer
-  sudo systemctl enable --now simon3m
-  sudo systemctl enable --now simon3m-kiosk    # for this computer's own screen
-EOF
+    trap - EXIT
+    switch_to_release
+    start_first_time
 fi
