@@ -30,9 +30,6 @@ stamp=$(date -u +%Y%m%dT%H%M%SZ)
 system_files="systemd/system/simon3m.service systemd/system/simon3m.slice systemd/system/simon3m-kiosk.service
     udev/rules.d/90-simon3m-stick.rules"
 
-# shellcheck source=systemd/upgrade.sh
-. "$here/upgrade.sh"
-
 on_system() {
     if [ -n "$root" ]; then echo "would run: $*"; else "$@"; fi
 }
@@ -104,6 +101,9 @@ start_first_time() {
         echo "For the panel's address and the first engineer's code: journalctl -u simon3m"
     fi
 }
+
+# shellcheck source=systemd/upgrade.sh
+. "$here/upgrade.sh"
 
 "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' || fail "it needs Python 3.11; set PYTHON to it"
 mkdir -p "$program_dir/releases"

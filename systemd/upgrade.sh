@@ -73,7 +73,8 @@ stand_trial() {
 
 go_back() {
     on_system systemctl stop simon3m.service
-    if [ "$(ask_records 'count(*)' "sequence > $stopped_at AND who IS NOT NULL")" -gt 0 ]; then
+    somebodys_work="who IS NOT NULL AND kind NOT IN ('login', 'logout', 'token_used')"
+    if [ "$(ask_records 'count(*)' "sequence > $stopped_at AND $somebodys_work")" -gt 0 ]; then
         on_system systemctl start --no-block simon3m.service
         fail "the new release fails, but has recorded somebody's work, so it stays; see journalctl -u simon3m"
     fi

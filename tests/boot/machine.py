@@ -50,7 +50,7 @@ class Machine:
         return self
 
     def __exit__(self, *_):
-        self.cut_power()
+        self.power_off()
 
     def power_on(self):
         options = f"""
@@ -74,8 +74,11 @@ class Machine:
             raise
 
     def cut_power(self):
-        """All that the guest's kernel has not yet handed to the disk is lost."""
+        """All that the guest's kernel has not yet handed to the disk is lost. Any thread may do it."""
         self._process.kill()
+
+    def power_off(self):
+        self.cut_power()
         self._process.wait()
         self.monitor.close()
         self._agent.close()

@@ -13,7 +13,7 @@ def analyze(*arguments):
     return subprocess.run([program("systemd-analyze", "systemd"), *arguments], capture_output=True, text=True)
 
 
-@pytest.mark.parametrize("unit", ["simon3m.service", "simon3m-kiosk.service"])
+@pytest.mark.parametrize("unit", ["simon3m.service", "simon3m-kiosk.service", "simon3m.slice"])
 def test_systemd_finds_no_fault(unit):
     result = analyze("verify", "--recursive-errors=no", UNITS / unit)
     assert result.returncode == 0, result.stderr
