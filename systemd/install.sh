@@ -26,9 +26,9 @@ data_dir=$root/var/lib/simon3m
 backup_dir=$root/var/backups/simon3m
 site=$site_dir/site.toml
 stamp=$(date -u +%Y%m%dT%H%M%SZ)
-# Under /etc. Each is shipped beside this script.
-system_files="systemd/system/simon3m.service systemd/system/simon3m.slice systemd/system/simon3m-kiosk.service
-    udev/rules.d/90-simon3m-stick.rules"
+# Each is shipped beside this script.
+system_files="etc/systemd/system/simon3m.service etc/systemd/system/simon3m.slice
+    etc/systemd/system/simon3m-kiosk.service usr/local/lib/udev/rules.d/90-simon3m-stick.rules"
 
 on_system() {
     if [ -n "$root" ]; then echo "would run: $*"; else "$@"; fi
@@ -76,12 +76,13 @@ point_at() {
 
 switch_to_release() {
     for file in $system_files; do
-        install -D -m 644 "$here/${file##*/}" "$root/etc/$file"
+        install -D -m 644 "$here/${file##*/}" "$root/$file"
     done
     mkdir -p "$root/usr/local/bin"
     ln -sfn "$program_dir/current/bin/simon3m" "$root/usr/local/bin/simon3m"
     point_at "$release"
     on_system systemctl daemon-reload
+    on_system udevadm control --reload || true
 }
 
 has_kiosk_packages() {

@@ -117,13 +117,13 @@ except sqlite3.Error:
 
 keep_system_files() {
     for file in $system_files; do
-        [ ! -e "$root/etc/$file" ] || install -D -m 644 "$root/etc/$file" "$release/replaced/$file"
+        [ ! -e "$root/$file" ] || install -D -m 644 "$root/$file" "$release/replaced/$file"
     done
 }
 
 put_back_system_files() {
     for file in $system_files; do
-        rm -f "$root/etc/$file"
-        [ ! -e "$release/replaced/$file" ] || cp "$release/replaced/$file" "$root/etc/$file"
+        rm -f "$root/$file"
+        [ ! -e "$release/replaced/$file" ] || cp "$release/replaced/$file" "$root/$file"
     done
 }
