@@ -181,11 +181,14 @@ def test_a_drag_moves_the_trend_and_a_pinch_zooms_it(web, open_page):
     expect(period).to_have_text("2029-12-31 23:40 — 2030-01-01 00:00")
 
 
-def test_last_month_of_the_alarm_history_is_one_choice_away(web, open_page):
+def test_the_alarm_history_leads_to_the_trend_and_offers_last_month(web, open_page):
     web.bench.tanks["1"].level_mm = 2300
     web.run(1)
-    page = open_page(f"{web.url}alarms/history", language="ru")
-    expect(page.locator("#log")).to_contain_text("H0.9")
+    web.bench.clock.advance(86_400)
+    page = open_page(f"{web.url}alarms/history?kind=high", language="ru")
+    page.locator("#log a").last.click()
+    expect(page.locator("#chart .caption")).to_have_text("31.12.2029 23:30 — 01.01.2030 00:30")
+    page.go_back()
     page.locator("#preset").select_option(label="Прошлый месяц")
     expect(page.locator("#log")).to_have_text("По этому отбору записей нет.")
     expect(page.locator("[name=to]")).to_have_value("31.12.2029")

@@ -24,7 +24,9 @@ export function briefOf(tank, state) {
     tank.quality !== "good" && !tank.isolation,
     alarms.length > 0,
   ];
-  const rank = [...troubles, tank.rate_m3_h > 0, operation, tank.rate_m3_h, tank.isolation, true].findIndex(Boolean);
+  const rank = [...troubles, tank.rate_m3_h > 0, operation, tank.rate_m3_h, tank.isolation, true].findIndex(
+    Boolean,
+  );
   const flag = flagText(tank);
   const line = (kind, ...texts) => texts[0] && { kind, texts };
   // The weightiest first, since a tile or a row has room for two.
@@ -69,7 +71,11 @@ export class LevelBar {
   percent = el("span", { class: "percent" });
 
   show({ level_mm, warn_level_mm, trip_level_mm, top_level_mm, percent_full }) {
-    for (const [name, mm] of Object.entries({ level: level_mm ?? 0, warn: warn_level_mm, trip: trip_level_mm }))
+    for (const [name, mm] of Object.entries({
+      level: level_mm ?? 0,
+      warn: warn_level_mm,
+      trip: trip_level_mm,
+    }))
       this.element.style.setProperty(`--${name}`, `${Math.min((100 * mm) / top_level_mm, 100).toFixed(1)}%`);
     setText(this.percent, percent_full == null ? "?" : `${number(percent_full)}\u00a0%`);
   }

@@ -66,7 +66,14 @@ export class TankTable {
       Object.entries(FIGURES).map(([name, { title }]) => el("th", { class: `number ${name}-cell` }, title)),
     ];
     this.element = el("table", { class: "tank-table" }, el("thead", {}, el("tr", {}, headings)), this.#body);
-    for (const type of ["pointerdown", "pointermove", "pointerup", "pointercancel", "pointerleave", "focusin"]) {
+    for (const type of [
+      "pointerdown",
+      "pointermove",
+      "pointerup",
+      "pointercancel",
+      "pointerleave",
+      "focusin",
+    ]) {
       this.element.addEventListener(type, ({ buttons }) => {
         this.#pressed = buttons > 0 && type !== "pointerleave";
         this.#touchedAt = performance.now();

@@ -6,11 +6,19 @@ import { confirmAction } from "../shell/dialogs.js";
 import { el, icon, redraw, setText } from "../shell/dom.js";
 import { Drawing } from "./drawing.js";
 import { _, number } from "../shell/i18n.js";
-import { onLive } from "../shell/live.js";
 import { priorityMark, tankName, tankPage } from "../shell/priority.js";
 import { QUANTITIES, reading } from "../shell/quantities.js";
 import { simulationControls } from "../simulation/simulation.js";
-import { alarmMark, flagText, operationTexts, pumpText, statusTexts, titleOf, wholeParts } from "./wording.js";
+import "./reload.js";
+import {
+  alarmMark,
+  flagText,
+  operationTexts,
+  pumpText,
+  statusTexts,
+  titleOf,
+  wholeParts,
+} from "./wording.js";
 
 const FIGURES = ["level_mm", "volume_m3", "density_kg_m3", "temperature_c"];
 
@@ -45,7 +53,14 @@ export class Card {
       ),
       el("p", { class: "status" }, this.marks, this.status),
     );
-    this.element = el("article", { class: "tank", "data-tank": id }, face, this.operation, this.pump, simulationControls(id));
+    this.element = el(
+      "article",
+      { class: "tank", "data-tank": id },
+      face,
+      this.operation,
+      this.pump,
+      simulationControls(id),
+    );
   }
 
   show(tank, state) {
@@ -104,16 +119,6 @@ export class Card {
     );
   }
 }
-
-// Outlines and thresholds come with the page, so it is fetched again when they are changed from elsewhere.
-let drawnFor = null;
-onLive(({ tanks }) => {
-  const settings = JSON.stringify(
-    tanks.map((tank) => [tank.id, tank.warn_level_mm, tank.trip_level_mm, tank.top_level_mm]),
-  );
-  if (drawnFor && drawnFor !== settings) location.reload();
-  drawnFor = settings;
-});
 
 function limitText(tank) {
   if (tank.quality === "estimated") return _("estimate");

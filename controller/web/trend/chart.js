@@ -36,7 +36,12 @@ export class Chart {
   draw(data) {
     const { pens, marks, from, to, emptyText } = (this.#data = data);
     const [width, height] = [this.box.clientWidth, this.box.clientHeight];
-    const [left, right, top, bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
+    const [left, right, top, bottom] = [
+      MARGIN.left,
+      width - MARGIN.right,
+      MARGIN.top,
+      height - MARGIN.bottom,
+    ];
     const x = (this.x = (time) => left + ((time - from) / (to - from)) * (right - left));
     const frame = { x, left, right, top, bottom };
     // A pen with thresholds has twice the height of another.
@@ -88,8 +93,10 @@ export class Chart {
     const time = near(pens.flatMap((pen) => pen.points.filter((point) => point.mean != null)))[0]?.time;
     const points = pens.map((pen) => [pen.quantity, pen.points.find((point) => point.time === time) ?? {}]);
     const alarms = near(marks.alarms).slice(0, MOST_READ_OUT);
-    const operations = marks.operations
-      .map((found) => ({ ...found, time: Math.min(Math.max(asked, found.start), found.end ?? to) }));
+    const operations = marks.operations.map((found) => ({
+      ...found,
+      time: Math.min(Math.max(asked, found.start), found.end ?? to),
+    }));
     const [operation] = near(operations);
     const at = this.x(time ?? asked);
     this.#cursor.setAttribute("d", `M${at} ${MARGIN.top}V${this.box.clientHeight - MARGIN.bottom}`);
@@ -98,7 +105,12 @@ export class Chart {
       el("small", {}, when(time ?? asked)),
       time === undefined ? _("No data") : el("dl", {}, points.map(describe)),
       alarms.map((alarm) =>
-        el("p", {}, priorityMark({ ...alarm, active: true, acknowledged: true }, when(alarm.time, "minute")), alarm.text),
+        el(
+          "p",
+          {},
+          priorityMark({ ...alarm, active: true, acknowledged: true }, when(alarm.time, "minute")),
+          alarm.text,
+        ),
       ),
       operation && el("a", { class: "button", href: operation.link }, operation.text),
     ]);
@@ -125,7 +137,9 @@ function describe([quantity, { mean, min, max, quality }]) {
 function drawOperation({ start, end, kind, text }, { x, left, right, bottom }) {
   const [first, last] = [Math.max(x(start), left), end === null ? right : Math.min(x(end), right)];
   const sign = kind === "receipt" ? "↑" : "↓";
-  const label = [text, text.split(":")[0], sign].find((words) => (words.length + 1) * LETTER_PX < last - first);
+  const label = [text, text.split(":")[0], sign].find(
+    (words) => (words.length + 1) * LETTER_PX < last - first,
+  );
   const box = { x: first, width: Math.max(last - first, 2) };
   return (
     first <= last &&

@@ -19,7 +19,8 @@ export function drawPen({ quantity, points, limits = [], wholeTank }, { x, left,
   const [low, high] = range(known, scale, 10 ** -places);
   const height = bottom - top - TITLE_PX;
   const y = (value) => bottom - ((value - low) / (high - low)) * height;
-  const path = (run, part) => run.map((point) => `${x(point.time).toFixed(1)} ${y(point[part]).toFixed(1)}`).join("L");
+  const path = (run, part) =>
+    run.map((point) => `${x(point.time).toFixed(1)} ${y(point[part]).toFixed(1)}`).join("L");
   const across = (value) => `M${left} ${y(value)}H${right}`;
   const { values, decimals } = valueTicks(low, high, Math.max(3.5, height / 28));
   const threshold = (value, kind, label) =>
@@ -43,7 +44,8 @@ export function drawPen({ quantity, points, limits = [], wholeTank }, { x, left,
       "g",
       { "clip-path": "url(#plot)" },
       runs(points).map((run) => [
-        scale && svg("path", { class: "area", d: `M${x(run[0].time)} ${bottom}L${path(run, "mean")}V${bottom}z` }),
+        scale &&
+          svg("path", { class: "area", d: `M${x(run[0].time)} ${bottom}L${path(run, "mean")}V${bottom}z` }),
         svg("path", { class: "band", d: `M${path(run, "max")}L${path(run.toReversed(), "min")}z` }),
         svg("path", { class: `line ${run.at(-1).quality}`, d: `M${path(run, "mean")}h0` }),
       ]),

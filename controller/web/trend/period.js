@@ -26,6 +26,11 @@ export class Period {
     this.#end = null;
   }
 
+  centreOn(time) {
+    this.#end = time + this.length / 2;
+    this.move(0, 0);
+  }
+
   /** Brings the time at one share of the width to another share, and draws it `stretch` times as wide. */
   move(fromShare, toShare, stretch = 1) {
     const time = this.from + fromShare * this.length;

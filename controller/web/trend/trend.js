@@ -33,6 +33,8 @@ const chart = new Chart(byId("chart"));
 const period = new Period();
 const limits = JSON.parse(byId("trend").dataset.limits);
 const choice = JSON.parse(localStorage.getItem("trend")) ?? { pens: PENS.slice(0, 4), wholeTank: true };
+// The alarm history leads here with the time of an alarm.
+const askedTime = Date.parse(new URLSearchParams(location.search).get("at"));
 let live = null;
 let past = null;
 let requests = 0;
@@ -66,7 +68,9 @@ async function load() {
 }
 
 function withTimes(found) {
-  const times = ["time", "start", "end"].filter((key) => found[key]).map((key) => [key, Date.parse(found[key])]);
+  const times = ["time", "start", "end"]
+    .filter((key) => found[key])
+    .map((key) => [key, Date.parse(found[key])]);
   return { ...found, ...Object.fromEntries(times) };
 }
 
@@ -74,7 +78,13 @@ function pointsOf(quantity) {
   const { from, to, length, follows } = period;
   const points = past.points
     .filter(({ time }) => from <= time && time <= to)
-    .map(({ time, quality, min, max, [quantity]: mean }) => ({ time, quality, mean, min: min[quantity], max: max[quantity] }));
+    .map(({ time, quality, min, max, [quantity]: mean }) => ({
+      time,
+      quality,
+      mean,
+      min: min[quantity],
+      max: max[quantity],
+    }));
   if (follows && past.follows) {
     const value = live[quantity];
     if (to - points.at(-1)?.time > SAMPLES_LATE_MS + (3 * length) / POINTS) points.push({ mean: null });
@@ -145,7 +155,9 @@ followGestures(byId("chart"), {
 
 for (const pen of PENS) {
   const box = el("input", { type: "checkbox", value: pen, checked: choice.pens.includes(pen) });
-  byId("pens").querySelector(".fields").append(el("label", {}, box, QUANTITIES[pen].title));
+  byId("pens")
+    .querySelector(".fields")
+    .append(el("label", {}, box, QUANTITIES[pen].title));
 }
 byId("whole-tank").checked = choice.wholeTank;
 byId("pens").addEventListener("change", choosePens);
@@ -153,8 +165,10 @@ byId("choose-pens").addEventListener("click", () => openDialog(byId("pens")));
 choosePens();
 
 onTank((tank, { time }) => {
+  const isFirst = !live;
   [live, period.now] = [tank, Date.parse(time)];
-  if (!period.follows) return;
+  if (isFirst && askedTime) period.centreOn(askedTime);
+  if (!isFirst && !period.follows) return;
   const refreshMs = Math.min(Math.max(period.length / POINTS, REFRESH_MS.quickest), REFRESH_MS.slowest);
   if (Math.abs(period.now - loadedAt) >= refreshMs) load();
   else draw();
