@@ -83,7 +83,9 @@ def without_side_tables(blocks: list[Block], remarks: Remarks) -> list[Block]:
         found = [round(level * scale, 6) for level, _ in block.whole()]
         short = block.headings != headings and len(found) <= min(_MOST_SIDE_ROWS, size / 2)
         within = len(found) == 1 or all(map(levels.spans, found)) or (scale < 1 and max(found) <= 10 * scale)
-        if not short or not (block.of_belts or (within and not any(map(levels.lacks, found)))):
+        # One row in another unit is a data plate's height and capacity.
+        is_plate = len(found) == 1 and scale != 1
+        if not short or not (block.of_belts or is_plate or (within and not any(map(levels.lacks, found)))):
             kept.append(block)
             continue
         reason = say("this small table stands beside the main one, and was not read")

@@ -60,6 +60,10 @@ class ColumnSpans:
         cells = [""] * len(self._headed)
         for phrase in phrases:
             place = _nearest((phrase.start, phrase.end), self._headed)
+            # A remark beside a row is no part of its last number.
+            if phrase.start > self._headed[-1][1] and FIGURE.match(cells[-1]) and not FIGURE.match(phrase.text):
+                cells.append(phrase.text)
+                continue
             # Two spaces, so that two numbers do not read as one.
             cells[place] = f"{cells[place]}  {phrase.text}".lstrip()
         return cells
