@@ -45,8 +45,8 @@ def test_from_an_empty_folder_to_a_sealed_receipt_by_touch_and_in_russian(tmp_pa
         receipt(finger, depot)
         print(f"The receipt: {finger.taps} taps and {finger.keys} keys")
         (operation,) = service.get("/api/v1/operations")
-        # 1000 mm of 10 litres, at 831.4 kg/m³.
-        assert abs(operation["mass_t"] - 8.314) < 0.4
+        # 1000 mm of 10 litres, at 831.4 kg/m³. The sensor has 2 mm of noise, or 0.017 t.
+        assert abs(operation["mass_t"] - 8.314) < 0.1
     assert command("verify", site).returncode == 0
 
 
@@ -77,15 +77,19 @@ def add_line_and_devices(finger):
     def found(address):
         return page.locator(".found", has_text=f"Адрес {address}:")
 
-    finger.press("КОРУНД", within=found(1))
+    def add_device(address, kind):
+        """From the list, since a busy machine may cost the scan its hint of the kind."""
+        finger.tap(found(address).get_by_role("link").last)
+        finger.choose("Тип устройства", kind)
+
+    add_device(1, "КОРУНД")
     finger.choose("Единица давления", "kPa")
     finger.press("Записать в черновик")
-    finger.press("WB-MR6C", within=found(3))
+    add_device(3, "WB-MR6C")
     finger.press("Записать в черновик")
     expect(found(3)).to_contain_text("добавлено как d2")
     assert layout_faults(page) == []
-    finger.tap(found(2).get_by_role("link").last)
-    finger.choose("Тип устройства", "Другое")
+    add_device(2, "Другое")
     finger.press("Записать в черновик")
     for quantity, shown in (("Плотность", "831"), ("Температура", "17")):
         finger.choose("Или найти", quantity)
