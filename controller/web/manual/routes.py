@@ -37,23 +37,33 @@ def manual_page(page: Page, name: str, _: Translate) -> HTMLResponse:
     source = _sources(_.language).get(name)
     if source is None:
         raise HttpError(404, say("There is no such page or record"))
-    return page("manual/page.html", body=rendered(source.read_text(encoding="utf-8")))
+    text, english = (each.read_text(encoding="utf-8") for each in (source, _sources("en")[name]))
+    return page("manual/page.html", body=_rendered(text, english))
 
 
-def rendered(text: str) -> Markup:
+def _rendered(text: str, english: str) -> Markup:
+    """A translated heading keeps its English anchor too, for the links of pages that have no translation."""
     from markdown_it import MarkdownIt
+    from markdown_it.token import Token
 
     parser = MarkdownIt("commonmark", {"html": False}).enable("table")
     tokens = parser.parse(text)
-    for token, following in pairwise(tokens):
+    twins = zip(_headings(tokens), _headings(parser.parse(english)), strict=False)
+    for heading, original in twins:
+        anchors = sorted({anchor(heading.content), anchor(original.content)})
+        marks = Token("html_inline", "", 0, content="".join(f'<span id="{name}"></span>' for name in anchors))
+        heading.children = [marks, *(heading.children or ())]
+    for token in tokens:
         # The content security policy forbids the style of an aligned column.
         token.attrs.pop("style", None)
-        if token.type == "heading_open":
-            token.attrSet("id", anchor(following.content))
         for child in token.children or ():
             if child.type == "link_open":
                 _lead_within_the_panel(child)
     return Markup(parser.renderer.render(tokens, parser.options, {}))
+
+
+def _headings(tokens: list["Token"]) -> list["Token"]:
+    return [text for token, text in pairwise(tokens) if token.type == "heading_open"]
 
 
 def anchor(heading: str) -> str:
