@@ -18,6 +18,16 @@ from config.text import decode, read_bytes
 MAX_DOCUMENT_BYTES = 1_000_000
 _MAX_KEY_DEPTH = 32
 
+# By how the parser's own message begins, which is always in English.
+_SYNTAX_MISTAKES = {
+    ("Cannot", "Duplicate"): say("a key or a table is given twice"),
+    ("Unclosed", "Expected ']"): say("a bracket is not closed, or a comma is missing"),
+    ("Unterminated", r"Illegal character '\n'", 'Expected "'): say("a quote is not closed"),
+    ("Unescaped", "Invalid hex", "Escaped"): say("a backslash in quotes must be doubled"),
+    ("Invalid value", "Invalid date", "Expected newline"): say("the value cannot be read"),
+    ("Expected '='", "Invalid statement", "Invalid initial"): say("a line must read key = value"),
+}
+
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -52,11 +62,23 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
     except ValueError as error:
         reason = say(
             'is not valid TOML: {reason}. Put text in straight quotes ("…") and write decimals with a point',
-            reason=str(error),
+            reason=_syntax_mistake(str(error)),
         )
         if "\N{NO-BREAK SPACE}" in text:
             reason = say("{reason}; and retype the no-break spaces in it as plain ones", reason=reason)
         raise BadInputError(Problem(name, "", reason)) from None
+
+
+def _syntax_mistake(complaint: str) -> Message:
+    if " (at " not in complaint:
+        return say("{reason}", reason=complaint)
+    known = (words for beginnings, words in _SYNTAX_MISTAKES.items() if complaint.startswith(beginnings))
+    mistake = next(known, complaint.partition(" (at ")[0])
+    if place := re.search(r"at line (\d+), column (\d+)", complaint):
+        return say(
+            "{mistake} (line {line}, column {column})", mistake=mistake, line=place[1], column=place[2]
+        )
+    return say("{mistake} (at the end of the file)", mistake=mistake)
 
 
 def validate(model: type[Model], raw: Mapping[str, Any], name: str) -> Model:
@@ -106,7 +128,9 @@ def explain(model: type[BaseModel], error: ErrorDetails) -> Message:
     if kind == "extra_forbidden":
         known = (key for section in _sections_at(model, error["loc"][:-1]) for key in _keys(section))
         return say("is not a known key; {cure}", cure=suggest(str(error["loc"][-1]), known))
-    return say("{rule}, not {value}", rule=_rule(error), value=repr(error["input"])[:60])
+    given = error["input"]
+    value = given if isinstance(given, float) else repr(given)[:60]
+    return say("{rule}, not {value}", rule=_rule(error), value=value)
 
 
 def _rule(error: ErrorDetails) -> Message:

@@ -61,7 +61,11 @@ class ColumnSpans:
         for phrase in phrases:
             place = _nearest((phrase.start, phrase.end), self._headed)
             # A remark beside a row is no part of its last number.
-            if phrase.start > self._headed[-1][1] and FIGURE.match(cells[-1]) and not FIGURE.match(phrase.text):
+            if (
+                phrase.start > self._headed[-1][1]
+                and FIGURE.match(cells[-1])
+                and not FIGURE.match(phrase.text)
+            ):
                 cells.append(phrase.text)
                 continue
             # Two spaces, so that two numbers do not read as one.

@@ -31,6 +31,7 @@ _TYPERS_WORDS = (
     say("Possible options: "),
     say("Got unexpected extra argument(s) "),
     say("Option '{a}' requires an argument."),
+    say("Option '{a}' does not take a value."),
     say("Invalid value for "),
     say("Invalid value: "),
     say(" is not one of "),
@@ -53,6 +54,8 @@ def help_of(part: Any) -> str:
 def translate_help(command: Any, _: Translator) -> None:
     for part in with_help(command):
         part.help = _.text(help_of(part))
+        # In a list of commands Typer would cut a long first sentence short.
+        part.short_help = re.split(r"(?<=\.)\s", part.help)[0]
 
 
 def translate_output(text: str, _: Translator) -> str:
@@ -60,6 +63,7 @@ def translate_output(text: str, _: Translator) -> str:
     >>> translate_output("Try 'simon3m run --help' for help.", Translator("ru"))
     'Справка: simon3m run --help'
     """
+    text = text.replace("Value error, ", "")
     for words in _TYPERS_WORDS:
         pattern = re.escape(words.template).replace(r"\{a\}", "(.*)")
         text = re.sub(pattern, _(words.template, a=r"\1"), text)

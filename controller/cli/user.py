@@ -56,4 +56,8 @@ def _typed_password() -> str:
     if not sys.stdin.isatty():
         raise RefusedError(say("There is no terminal to ask for the password on; use --password-stdin"))
     _ = translator()
-    return str(typer.prompt(_("Password"), hide_input=True, confirmation_prompt=_("The password again")))
+    while True:
+        password = typer.prompt(_("Password"), hide_input=True)
+        if password == typer.prompt(_("The password again"), hide_input=True):
+            return str(password)
+        tell(say("The two passwords differ; try again"), err=True)

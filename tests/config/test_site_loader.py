@@ -122,11 +122,29 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
     [
         ("g = 9,81", "write decimals with a point"),
         ("g\N{NO-BREAK SPACE}= 9.81", "no-break spaces"),
+        ("a = 1\na = 2\n", r"given twice \(line 2, column 6\)"),
+        ('a = "x\nb = 2', r"quote is not closed \(line 1,"),
+        ("[[tanks]", r"bracket is not closed.* \(line 1,"),
+        ("a = [1, 2", r"bracket is not closed.* \(at the end"),
+        ('a = "C:\\depot"', "backslash in quotes must be doubled"),
+        ("a 1", "key = value"),
         ("a = " + "[" * 5000, "nested too deeply"),
         ("a." * 100_000 + "b = 1", "nested too deeply"),
         ("#" * 1_000_001, "over the limit"),
     ],
-    ids=["comma", "space", "arrays", "keys", "size"],
+    ids=[
+        "comma",
+        "space",
+        "twice",
+        "quote",
+        "heading",
+        "list",
+        "backslash",
+        "equals",
+        "arrays",
+        "keys",
+        "size",
+    ],
 )
 def test_a_file_that_is_no_site_file(tmp_path, text, cause):
     (tmp_path / "site.toml").write_text(text)
