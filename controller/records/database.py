@@ -94,16 +94,11 @@ class Database:
 
     def upgrade(self, then: Callable[[Connection], None] = lambda _: None) -> None:
         """Create the tables, or migrate those of an earlier release, in one transaction with `then`."""
-        if self.version() == schema.VERSION:
-            return
-        from alembic import command
-        from alembic.config import Config
-
-        with self.writing() as connection:
-            config = Config(attributes={"connection": connection})
-            config.set_main_option("script_location", "controller.records:migrations")
-            command.upgrade(config, "head")
-            then(connection)
+        version = self.version()
+        if version != schema.VERSION:
+            with self.writing() as connection:
+                (_migrate if version else schema.create)(connection)
+                then(connection)
 
     def _connect(self) -> sqlite3.Connection:
         address = f"{self._address}?mode={'rwc' if self._writable else 'ro'}"
@@ -158,3 +153,13 @@ def _explained(error: BaseException) -> StorageError:
                 say("{reason}; check the disk and the permissions of the data folder", reason=str(error))
             )
     return StorageError(say("the database cannot be used: {reason}", reason=str(error)))
+
+
+def _migrate(connection: Connection) -> None:
+    """Alembic takes 10 MiB for as long as the process lives, so only an upgrade imports it."""
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", "controller.records:migrations")
+    command.upgrade(config, "head")

@@ -1,6 +1,6 @@
 """The tables, as the newest migration leaves them."""
 
-from sqlalchemy import Column, Float, Index, Integer, LargeBinary, MetaData, Table, Text, text
+from sqlalchemy import Column, Connection, Float, Index, Integer, LargeBinary, MetaData, Table, Text, text
 
 VERSION = "0002"
 
@@ -107,3 +107,11 @@ enclosures = Table(
     Column("name", Text, primary_key=True),
     Column("content", LargeBinary, nullable=False),
 )
+
+
+def create(connection: Connection) -> None:
+    """Give a new database what the migrations would, and mark it with their version as Alembic does."""
+    metadata.create_all(connection, checkfirst=False)
+    connection.exec_driver_sql("CREATE VIRTUAL TABLE operation_words USING fts5(words, tokenize = 'trigram')")
+    connection.exec_driver_sql("CREATE TABLE alembic_version (version_num VARCHAR(32) NOT NULL PRIMARY KEY)")
+    connection.exec_driver_sql("INSERT INTO alembic_version VALUES (?)", (VERSION,))

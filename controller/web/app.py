@@ -9,7 +9,7 @@ from fastapi import APIRouter, Depends, FastAPI
 
 from controller import web
 from controller.web.shell.dependencies import Panel, viewer
-from controller.web.shell.errors import answer_errors, refusals
+from controller.web.shell.errors import answer_errors, common_refusals
 from controller.web.shell.pages import NavEntry
 from controller.web.shell.request_filter import RequestFilter
 
@@ -39,9 +39,7 @@ def create_app(panel: Panel) -> FastAPI:
 @cache
 def _features() -> tuple[APIRouter, list[NavEntry]]:
     """A module's `router` is closed to strangers where the site asks for that; its `open_router` never is."""
-    routes = APIRouter(
-        generate_unique_id_function=lambda route: route.name, responses=refusals(400, 401, 403, 413, 422)
-    )
+    routes = APIRouter(generate_unique_id_function=lambda route: route.name, responses=common_refusals())
     modules = [import_module(found.name) for found in walk_packages(web.__path__, f"{web.__name__}.")]
     for module in modules:
         if hasattr(module, "open_router"):

@@ -14,6 +14,9 @@ PASSWORD = "a long test password"
 PATIENCE_S = 60
 _PROGRAM = Path(sys.executable).with_name("simon3m")
 
+# An installed program has its bytecode. Without it, each start would spend a second compiling.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
 
 def wait_for(condition, timeout_s=PATIENCE_S, explain=lambda: ""):
     """The condition's first true value."""

@@ -47,8 +47,17 @@ class Refusal(Answer):
 
 
 def refusals(*statuses: int) -> dict[int | str, dict[str, Any]]:
-    """For a route's `responses`. Every route has 400, 401, 403, 413 and 422 already."""
+    """For a route's `responses`. Every route has the `common_refusals` already."""
     return {status: {"model": Refusal, "description": str(_MEANINGS[status])} for status in statuses}
+
+
+def common_refusals() -> dict[int | str, dict[str, Any]]:
+    """Those of every route. They only name the model, which FastAPI would build anew for each route."""
+    content = {"application/json": {"schema": {"$ref": f"#/components/schemas/{Refusal.__name__}"}}}
+    return {
+        status: {"content": content, "description": str(_MEANINGS[status])}
+        for status in (400, 401, 403, 413, 422)
+    }
 
 
 def answer_errors(app: FastAPI) -> None:

@@ -1,27 +1,29 @@
 import json
 
 import pytest
-from alembic.autogenerate import compare_metadata
+from alembic import command
 from alembic.config import Config
 from alembic.migration import MigrationContext
-from alembic.script import ScriptDirectory
-from sqlalchemy import Engine, create_engine, event
+from sqlalchemy import Engine, NullPool, create_engine, event
 
-from controller.records import schema
 from controller.records.database import MAX_WAL_BYTES
 from controller.records.revisions import file_hash
 
 
-@pytest.mark.filterwarnings("ignore:.*expression-based index")
-def test_the_migrations_make_the_schema(store):
-    config = Config()
-    config.set_main_option("script_location", "controller.records:migrations")
-    assert ScriptDirectory.from_config(config).get_current_head() == schema.VERSION
-    engine = create_engine(f"sqlite:///{store.path}")
-    with engine.connect() as connection:
-        ours = {"include_name": lambda name, *_: not (name or "").startswith("operation_words")}
-        assert compare_metadata(MigrationContext.configure(connection, opts=ours), schema.metadata) == []
-    engine.dispose()
+def test_the_migrations_make_what_a_new_database_has(store, tmp_path):
+    def layout(connection):
+        rows = connection.exec_driver_sql(
+            "SELECT name, sql FROM sqlite_master WHERE name NOT LIKE 'alem%'"
+        )
+        return dict(rows.all()), MigrationContext.configure(connection).get_current_heads()
+
+    migrated = create_engine(f"sqlite:///{tmp_path / 'migrated.db'}", poolclass=NullPool)
+    new = create_engine(f"sqlite:///{store.path}", poolclass=NullPool)
+    with migrated.begin() as one, new.connect() as other:
+        config = Config(attributes={"connection": one})
+        config.set_main_option("script_location", "controller.records:migrations")
+        command.upgrade(config, "head")
+        assert layout(one) == layout(other)
 
 
 @pytest.mark.parametrize(
