@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Annotated
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from calc.message import RefusedError, say
 from config.document import Section, suggest
@@ -18,12 +19,21 @@ ASSUMED_MODULE_ERROR_PCT = 0.25
 _COUNTS = {"uint16": 2**16, "int16": 2**16, "uint32": 2**32, "int32": 2**32, "bcd16": 10**4, "bcd32": 10**8}
 
 
+def _pressure_unit(unit: str) -> str:
+    units = {name.lower(): name for name in (PERCENT, *MBAR_PER_UNIT)}
+    if known := (units | {"%": PERCENT, "per cent": PERCENT}).get(unit.lower()):
+        return known
+    raise RefusedError(
+        say("“{unit}” is not a known unit; {cure}", unit=unit, cure=suggest(unit, units.values()))
+    )
+
+
 class DeviceSettings(Section):
     id: Id
     line: str
     address: int = Field(ge=1, le=247)
     profile: FileName
-    unit: str | None = None
+    unit: Annotated[str, AfterValidator(_pressure_unit)] | None = None
     range_mbar: tuple[float, float] | None = None
     channel: int | None = Field(default=None, ge=0, le=255)
     measures: Quantity | None = None
@@ -40,16 +50,6 @@ class DeviceSettings(Section):
         if span and not 0 < abs(span[1] - span[0]) < 1e9:
             raise RefusedError(say("must be two different values: the one at 4 mA, then the one at 20 mA"))
         return span
-
-    @field_validator("unit")
-    @classmethod
-    def _is_a_unit(cls, unit: str) -> str:
-        units = {name.lower(): name for name in (PERCENT, *MBAR_PER_UNIT)}
-        if known := (units | {"%": PERCENT, "per cent": PERCENT}).get(unit.lower()):
-            return known
-        raise RefusedError(
-            say("“{unit}” is not a known unit; {cure}", unit=unit, cure=suggest(unit, units.values()))
-        )
 
 
 @dataclass(frozen=True)

@@ -83,6 +83,14 @@ def test_a_korund_must_state_its_unit(tmp_path, unit, mbar):
     assert 50 * pressure.scale + pressure.offset == pytest.approx(mbar)
 
 
+@pytest.mark.parametrize(("unit", "keys"), [("kpa", set()), ("psi?", {"devices[2].unit"})])
+def test_a_unit_is_checked_in_a_file_with_another_mistake(tmp_path, unit, keys):
+    document = bench_document()
+    document["devices"][1] |= {"profile": "korund-mrs", "unit": unit}
+    document["lines"][0]["parity"] = "X"
+    assert set(mistakes(tmp_path, document)) == {"lines[1].parity", *keys}
+
+
 def test_a_band_wide_enough_to_overflow_is_a_warning(tmp_path):
     """At the trip the true level may be 60 + 2330·870/790 = 2626 mm, and the table ends at 2600."""
     assert warnings(tmp_path, bench_document()) == set()
