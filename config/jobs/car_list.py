@@ -27,28 +27,30 @@ _MASS = {"t|т|тн|тонн": 1.0, "kg|кг": 0.001}
 _DENSITY = {"|kg m3?|кг м3?": 1.0, "g cm3?|г см3?|kg l|кг л|т м3?": 1000.0}
 _TEMPERATURE = {"|(deg |град )?[oо]?[cс]": 1.0}
 
-_CAR = "( (цистерны|вагона|в ц|ж д цистерны))?"
-_OIL = "( (мазута|жидкости|продукта|налива))?( в цистерне)?"
+_OF_A_CAR = "цистерны|вагона ?цистерны|вагона|ваг|в ц|ж д цистерны"
+_CAR = f"( ({_OF_A_CAR}))?"
+_OIL = "( (мазута|жидкости|продукта|налива|взлива|наполнения))?( в цистерне)?"
+_DIP = f"level|dip|(уровень|взлив|высота (налива|взлива|наполнения)){_OIL}"
 _WATER = "(уровень )?(подтоварной )?воды|(подтоварная )?вода|water( level)?"
 _COLUMNS = {
     "number": (
-        f"(car |wagon )?number|(car|wagon)( no)?|номер{_CAR}|no (цистерны|вагона|в ц)|вагон|цистерна",
+        f"(car |wagon )?number|(car|wagon)( no)?|номер{_CAR}|no ({_OF_A_CAR})|вагон|цистерна",
         _TEXT,
     ),
-    "type": (f"(car )?type|(тип|калибр|тип калибровки){_CAR}", _TEXT),
+    "type": (f"(car )?type|(тип|калибр|калибровка|тип калибровки){_CAR}", _TEXT),
     "table": ("table|таблица", _TEXT),
     "sampled": ("sampled?|проба", _TEXT),
-    "level_mm": (f"(level|dip|(уровень|взлив){_OIL})( 1)?", _LEVEL),
-    "opposite_level_mm": (f"opposite level|(level|dip|(уровень|взлив){_OIL}) 2", _LEVEL),
+    "level_mm": (f"({_DIP})( 1)?", _LEVEL),
+    "opposite_level_mm": (f"opposite level|({_DIP}) 2", _LEVEL),
     "water_level_mm": (f"({_WATER})( 1)?", _LEVEL),
     "opposite_water_level_mm": (f"opposite water level|({_WATER}) 2", _LEVEL),
-    "temperature_c": (f"temp(erature)?|темп(ература)?{_OIL}", _TEMPERATURE),
+    "temperature_c": (f"temp(erature)?|(t|темп(ература)?){_OIL}", _TEMPERATURE),
     "lab_density_kg_m3": ("lab(oratory)? density|плотность (в лаборатории|лаб(ораторная)?)", _DENSITY),
     "lab_temperature_c": (
         "lab(oratory)? temp(erature)?|темп(ература)? (в лаборатории|лаб(ораторная)?)",
         _TEMPERATURE,
     ),
-    "density_kg_m3": (f"density|плотность{_OIL}", _DENSITY),
+    "density_kg_m3": (f"density|плотн(ость)?{_OIL}", _DENSITY),
     "loaded_t": (f"loaded|gross|(масса |вес )?(брутто|груженой|груженого|груженая){_CAR}", _MASS),
     "empty_t": (f"empty|tare|(масса |вес )?(тара|тары|порожней|порожнего|порожняя){_CAR}", _MASS),
 }
@@ -161,7 +163,7 @@ def _cars_among(
 def _why_left_out(
     line: SourceLine, measured: dict[int, Cell], cars: Iterable[list[dict[int, Cell]]]
 ) -> Message:
-    if not measured:
+    if not any(measured.values()):
         return say("has neither a car's number nor its measurements, and was left out")
     if any(sums_up(measured, some) for some in cars):
         return say("is the sum or the mean of the cars, and was left out")
@@ -185,17 +187,25 @@ def _with_proofs(entries: list[Entry], heading: SourceLine, columns: dict[int, _
     rows: list[_Row] = []
     for index, (line, cells) in enumerate(entries):
         proof: _Proof | None = None
+        measured = {at: cell for at, cell in cells.items() if columns[at].is_measured}
         if numbered[index] and not (is_counted and is_wordy(counts[index])):
             proof = _Proof.NUMBER
         elif is_total(line):
             continue
         elif not _is_labelled(line, [row.line for row in rows if row.proof], columns):
-            if isinstance(counts[index], float) and counts[index] not in counts[:index]:
+            if _counts_on(counts[: index + 1]) and any(measured.values()):
                 proof = _Proof.COUNT
             elif not known or (index < known[-1] and len(known) * 2 <= len(entries)):
                 proof = _Proof.NONE_NEEDED
-        rows.append(_Row(line, cells, {at: c for at, c in cells.items() if columns[at].is_measured}, proof))
+        rows.append(_Row(line, cells, measured, proof))
     return rows
+
+
+def _counts_on(counts: list[Cell]) -> bool:
+    """Whether the last of them is new and near the others, which may have gaps where a car was taken out."""
+    *above, count = counts
+    known = [each for each in above if isinstance(each, float)]
+    return isinstance(count, float) and count not in known and count <= max(known, default=count) + MAX_CARS
 
 
 def _like_the_others(numbers: list[str]) -> list[bool]:
@@ -203,10 +213,13 @@ def _like_the_others(numbers: list[str]) -> list[bool]:
     digits = [sum(map(str.isdigit, text)) for text in numbers]
     usual = median(digits[: len(digits) // 2 + 1] or [0])
     named = sum(map(is_wordy, numbers)) * 2 > len(numbers)
+    only_digits = sum(text.isdigit() for text in numbers) >= len(numbers) / 2
     return [
         bool(text)
         and not _DATE.search(text)
         and (named or (count > 0 and not _LABEL.search(text)))
+        # One letter may be a slip of typing.
+        and not (only_digits and sum(map(str.isalpha, text)) > 1)
         and (count >= 6 or count * 2 >= usual)
         for text, count in zip(numbers, digits, strict=True)
     ]

@@ -67,8 +67,14 @@ def _sample(lines: list[str]) -> list[str]:
 def _rules_off_blocks(separator: str, lines: list[str]) -> bool:
     """Whether the separator stands only between blocks, and spaces between each level and its volume."""
     rows = [[cell.strip() for cell in line.split(separator)] for line in _sample(lines)]
-    paired = sum(any(map(_PAIR_IN_A_CELL.fullmatch, cells)) for cells in rows)
+    paired = sum(map(_is_of_pairs, rows))
     return separator != "," and paired > 1 and paired * 10 > sum(map(_is_data, rows))
+
+
+def _is_of_pairs(cells: list[str]) -> bool:
+    """One such cell among plain numbers may be a rail car's number, as `5012 3454`."""
+    pairs = sum(bool(_PAIR_IN_A_CELL.fullmatch(cell)) for cell in cells)
+    return pairs > 0 and pairs >= sum(map(_is_number, cells))
 
 
 def _separator(lines: list[str]) -> str:

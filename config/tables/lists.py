@@ -1,8 +1,8 @@
-"""A list under one row of headings, such as a filling's doses or a train's cars."""
+"""A list under its headings, such as a filling's doses or a train's cars."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import takewhile
+from itertools import takewhile, zip_longest
 from typing import NamedTuple
 
 from calc.message import Message, say
@@ -49,7 +49,9 @@ class Listing(NamedTuple):
     def _why_not_an_entry(self, line: SourceLine) -> Message | None:
         numbers = [cell for cell in line.cells if isinstance(cell, float)]
         filled = any(line.at(column) != "" for column in self.keys)
-        if not filled or not (numbers or any(map(is_failed_formula, line.cells))):
+        # With its units or with slips of typing, a row may have no plain number.
+        figures = sum(str(line.at(column))[:1].isdigit() for column in self.keys)
+        if not filled or not (numbers or figures > 1 or any(map(is_failed_formula, line.cells))):
             return say("a title, a heading or a note")
         counts = numbers[:1] == [1] and numbers == list(range(1, len(self.heading.texts()) + 1))
         return say("a title, a heading or a note") if counts or line.cells == self.heading.cells else None
@@ -58,12 +60,21 @@ class Listing(NamedTuple):
 def find_list(
     sheets: list[Sheet], key_of: Callable[[str], str | None], suffice: Callable[[list[str]], bool]
 ) -> Listing | None:
-    """The list under the first line whose headings give keys that suffice."""
+    """The list under the first line whose headings give keys that suffice. They may take two lines."""
+
+    def keys_of(line: SourceLine) -> dict[int, str]:
+        headings = list(line.texts().items())[:_MAX_HEADINGS]
+        return {column: key for column, text in headings if (key := key_of(text))}
+
     found = []
     for sheet in sheets:
-        for line in sheet.lines[:_MAX_TITLE_LINES]:
-            headings = list(line.texts().items())[:_MAX_HEADINGS]
-            keys = {column: key for column, text in headings if (key := key_of(text))}
+        for line, below in zip_longest(sheet.lines[:_MAX_TITLE_LINES], sheet.lines[1:][:_MAX_TITLE_LINES]):
+            keys = keys_of(line)
+            if below and not any(str(cell)[:1].isdigit() for cell in below.cells):
+                both = _joined(line, below)
+                more = keys_of(both)
+                if keys.keys() <= more.keys() > keys_of(below).keys() and suffice(list(more.values())):
+                    line.cells[:], keys = both.cells, more
             if suffice(list(keys.values())):
                 found.append(Listing(sheet, line, keys))
                 break
@@ -72,6 +83,11 @@ def find_list(
     for listing in found:
         _settle_marks(listing)
     return next(iter(found), None)
+
+
+def _joined(upper: SourceLine, lower: SourceLine) -> SourceLine:
+    pairs = zip_longest(upper.cells, lower.cells, fillvalue="")
+    return upper._replace(cells=[f"{above} {below}".strip() for above, below in pairs])
 
 
 def is_total(line: SourceLine) -> bool:

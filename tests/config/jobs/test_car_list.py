@@ -114,6 +114,7 @@ def listed(*lines):
         ";2;215,7;51,9",
         "Среднее;50123458;215,7;51,9",
         ";По накладной 12345678;431,4;",
+        ";Ср. за 2024;215,7;51,9",
     ],
 )
 def test_a_sum_or_a_mean_is_no_car_whatever_it_is_called(footer):
@@ -129,6 +130,8 @@ def test_a_sum_or_a_mean_is_no_car_whatever_it_is_called(footer):
     [
         (HEADING, TWO_CARS, "Наибольший;;221,0;52,3"),
         (HEADING, TWO_CARS, ";;230,0;50,0"),
+        (HEADING, TWO_CARS, ";РВС-2000 №12;850;55"),
+        (HEADING, TWO_CARS, "2024;;12;3"),
         (HEADING, TWO_CARS, "3;;215,7;51,9"),
         (HEADING, TWO_CARS, "3;;215,8;51,8"),
         (HEADING, TWO_CARS, "Составил;12.03.2024;14;"),
@@ -147,9 +150,10 @@ def test_a_row_that_does_not_prove_itself_a_car_is_refused(lines):
     [
         ("Среднее;;215,7;51,9", TWO_CARS),
         (TWO_CARS, "Накладная №;12345678;;"),
+        (TWO_CARS, "3;;0;0"),
         ("1;50123454;210,4;52,3", ";;210,4;52,3", "2;50123462;221,0;51,5"),
     ],
-    ids=["a mean above the cars", "a waybill's number", "a subtotal"],
+    ids=["a mean above the cars", "a waybill's number", "a blank form's zeros", "a subtotal"],
 )
 def test_other_rows_that_are_left_out(lines):
     found = listed(HEADING, *lines)
@@ -169,3 +173,22 @@ def test_cars_filled_alike_and_an_owner_called_total_are_cars():
 def test_units_in_cells_and_numbers_in_the_title():
     found = listed("Накладная;217", "Путь;200", "Вагон;Брутто, т;Взлив, см", "50123454;84,150;210,4 см")
     assert found.cars == [{"number": "50123454", "level_mm": 2104}]
+
+
+def test_a_car_with_no_plain_number_in_its_row_is_not_lost():
+    found = listed(
+        "Вагон;Взлив, см;t, °C", "5012 3454;210,4;52", "5012 3462;221;51", "5012 3470;230 см;50 °C"
+    )
+    assert [(car["number"], car["level_mm"]) for car in found.cars] == [
+        ("5012 3454", 2104),
+        ("5012 3462", 2210),
+        ("5012 3470", 2300),
+    ]
+
+
+def test_headings_of_two_lines():
+    found = listed("Ведомость", "№;Номер;Высота налива,;Темп.,", "п/п;вагона-цистерны;см;°C", TWO_CARS)
+    assert (found.cars[1], found.warnings) == (
+        {"number": "50123462", "level_mm": 2210, "temperature_c": 51.5},
+        [],
+    )
