@@ -2,6 +2,9 @@
 
 from typing import Literal, NamedTuple
 
+# For raised text, so that a footnote's mark never becomes one more digit of the number before it.
+SUPERSCRIPTS = str.maketrans("123456789)", "¹²³⁴⁵⁶⁷⁸⁹⁾")
+
 
 class Limits(NamedTuple):
     lines: int

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, zip_longest
 from typing import Any
 
-from config.formats import Limits, UnreadableError
+from config.formats import SUPERSCRIPTS, Limits, UnreadableError
 
 # The RTF library knows no tables, so their control words are passed through it as private characters.
 _CELL, _ROW, _NEW_ROW, _EDGE = "\ue000", "\ue001", "\ue002", "\ue003"
@@ -15,6 +15,11 @@ _CONTROL = re.compile(
     r"\\\\|\\(cell|nestcell|row|nestrow|trowd|cellx|header[lrf]?|column)(-?\d+)?(?![a-z]) ?"
 )
 _PASSED = {"cell": _CELL, "nestcell": "\t", "row": _ROW, "trowd": _NEW_ROW, "column": "\\par "}
+# Text in such a format runs to the end of its group, or until the format is switched off.
+_FORMATTED = re.compile(
+    r"\\\\|\\(deleted|v|strike|super)1?(?![a-z\d]) ?((?:[^{}\\]|\\(?!\1[0]|plain|nosupersub)[\s\S])*+)"
+)
+_TOKEN = re.compile(r"(\\(?!u-?\d)[a-z]+-?\d* ?)|(\\u-?\d+|\\'..|\\?[\s\S])")
 _EDGES = re.compile(f"{_EDGE}(-?\\d+);")
 _HEX_DATA = re.compile(r"(?<![\\\w])(?:[0-9a-fA-F]{64,}+\s*+)++")
 _SAME_EDGE_TWIPS = 40
@@ -37,7 +42,7 @@ def _docx_lines(parent: Any) -> Iterator[str]:
     """Content controls and the like are looked into; text deleted under review is left out."""
     for element in parent:
         if _is(element, "p"):
-            yield from "".join(run.text for run in _within(element, "r")).split("\n")
+            yield from "".join(map(_as_shown, _within(element, "r"))).split("\n")
             for box in list(_within(element, "txbxContent")):
                 yield from _docx_lines(box)
         elif _is(element, "tr"):
@@ -47,6 +52,18 @@ def _docx_lines(parent: Any) -> Iterator[str]:
             yield from _row_lines(cells)
         else:
             yield from _docx_lines(element)
+
+
+def _as_shown(run: Any) -> str:
+    """Hidden text is not printed, and a figure that is struck out has been corrected."""
+    from docx.text.font import Font
+
+    if run.rPr is None:
+        return str(run.text)
+    font = Font(run)
+    if font.hidden or font.strike:
+        return ""
+    return str(run.text.translate(SUPERSCRIPTS) if font.superscript else run.text)
 
 
 def _is(element: Any, *names: str) -> bool:
@@ -70,7 +87,7 @@ def rtf_text(data: bytes, limits: Limits) -> str:
         raise UnreadableError("too large")
     # Report generators write bytes of the code page as they are, where Word would escape them.
     source = re.sub(rb"[\x80-\xff]", lambda byte: b"\\'%02x" % byte[0][0], data).decode("ascii")
-    source = _CONTROL.sub(_passed_through, _HEX_DATA.sub("", source))
+    source = _CONTROL.sub(_passed_through, _FORMATTED.sub(_rtf_as_shown, _HEX_DATA.sub("", source)))
     text = rtf_to_text(source, encoding="cp1252", errors="replace")  # type: ignore[no-untyped-call]
     return "\n".join(_rtf_lines(_recoded(text)))
 
@@ -78,6 +95,19 @@ def rtf_text(data: bytes, limits: Limits) -> str:
 def _unclosed(data: bytes) -> bool:
     bare = re.sub(rb"\\[\\{}]", b"", data)
     return b"\\bin" not in bare and bare.count(b"{") > bare.count(b"}")
+
+
+def _rtf_as_shown(formatted: re.Match[str]) -> str:
+    """As `_as_shown`. The control words stay, since one may end a cell."""
+    if not formatted[1]:
+        return formatted[0]
+    shown = "{}"
+    for control, letter in _TOKEN.findall(formatted[2]):
+        if formatted[1] == "super":
+            shown += control or (letter.translate(SUPERSCRIPTS) if len(letter) == 1 else letter)
+        else:
+            shown += control
+    return shown
 
 
 def _passed_through(control: re.Match[str]) -> str:

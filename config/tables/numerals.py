@@ -143,7 +143,8 @@ def judge_marks(columns: Sequence[Sequence[Cell]], separator: str) -> list[Marks
 
 def _bare(text: str) -> str:
     """Without a footnote's mark, or the marks that keep a spreadsheet from reformatting a number."""
-    return text.lstrip("'=").strip('"').rstrip("*").removesuffix("¹⁾").removesuffix("²⁾")
+    text = text.lstrip("'=").strip('"').rstrip("*")
+    return text[:-2] if text.endswith("⁾") else text
 
 
 def _certain_texts(cells: Iterable[Cell]) -> list[str]:

@@ -33,6 +33,9 @@ class ColumnSpans:
             return
         headed = [(heading.start, heading.end) for heading in headings]
         places = [_nearest(span, headed) for span in self._spans]
+        # A spreadsheet sets its headings to the left of a column, and its numbers to the right.
+        if headed[0] < self._spans[0] and overlapped(headings, self._spans) == [None] * len(headings):
+            places = [bisect_left(headed, span) - 1 for span in self._spans]
         if len(headings) > self.width and len(set(places)) == self.width:
             self._places = places
         for place, (start, end) in zip(self._places, self._spans, strict=True):
@@ -61,11 +64,8 @@ class ColumnSpans:
         for phrase in phrases:
             place = _nearest((phrase.start, phrase.end), self._headed)
             # A remark beside a row is no part of its last number.
-            if (
-                phrase.start > self._headed[-1][1]
-                and FIGURE.match(cells[-1])
-                and not FIGURE.match(phrase.text)
-            ):
+            after_a_number = place == len(self._headed) - 1 and FIGURE.match(cells[-1])
+            if after_a_number and not FIGURE.match(phrase.text):
                 cells.append(phrase.text)
                 continue
             # Two spaces, so that two numbers do not read as one.

@@ -23,7 +23,7 @@ _ONE_SPACE = 1.25
 _WORD = re.compile(f"[{BARS}]|[^ {BARS}]+")
 FIGURE = re.compile(r"[-+−±]?[.,]?\d|#")
 # A typewriter's vertical rule, in a line that begins and ends with it.
-_FRAMED = re.compile(r"^ *([:!*]|I(?![A-Za-z]))[^\n]*\1 *$", re.MULTILINE)
+_FRAMED = re.compile(r"^ *([:!*]|I(?![A-Za-z])|I(?=.* I ))[^\n]*\1 *$", re.MULTILINE)
 _FRACTION = r"(?: \d\d?/\d\d?)?"
 _NOT_A_FIGURE = r"[^\d #][^ ]*"
 _CELLS = (
@@ -45,7 +45,7 @@ def with_bars(text: str) -> str:
 
     def barred(line: re.Match[str]) -> str:
         if line[1] == "I":
-            return re.sub("(?<![A-Za-z])I(?![A-Za-z])|I(?= *$)", "|", line[0])
+            return re.sub("(?<![A-Za-z])I(?![A-Za-z])|I(?= *$)", "|", line[0].replace("I", "|", 1))
         return line[0].replace(line[1], "|")
 
     return _FRAMED.sub(barred, text)

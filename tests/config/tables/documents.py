@@ -121,6 +121,24 @@ def pdf(pages, turned=False):
             f"/Resources<</Font<</F 3 0 R>>>>/Contents {len(objects) + 2} 0 R>>",
             stream(picture if page is SCAN else f"BT /F 8 Tf 10 TL {matrix} Tm {shown}ET"),
         ]
+    return _pdf_of(objects)
+
+
+def set_pdf(texts):
+    """One page in 10-point Helvetica, with each (left, bottom, text) drawn in its turn."""
+    shown = "".join(f"1 0 0 1 {left} {bottom} Tm ({text}) Tj " for left, bottom, text in texts)
+    return _pdf_of(
+        [
+            "<</Type/Catalog/Pages 2 0 R>>",
+            "<</Type/Pages/Count 1/Kids[4 0 R]>>",
+            "<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>",
+            "<</Type/Page/Parent 2 0 R/MediaBox[0 0 600 840]/Resources<</Font<</F 3 0 R>>>>/Contents 5 0 R>>",
+            stream(f"BT /F 10 Tf {shown}ET"),
+        ]
+    )
+
+
+def _pdf_of(objects):
     content, offsets = "%PDF-1.4\n", []
     for number, body in enumerate(objects, 1):
         offsets.append(f"{len(content):010} 00000 n \n")

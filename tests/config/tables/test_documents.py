@@ -1,12 +1,13 @@
 """Printouts in RTF, DOCX and PDF."""
 
+import subprocess
 import sys
 
 import pytest
 
 from config.problems import BadInputError
 from config.tables import parse_table
-from tests.config.tables.documents import SCAN, docx_of, paragraph, pdf, rtf, typed
+from tests.config.tables.documents import SCAN, docx_of, paragraph, pdf, rtf, set_pdf, typed
 from tests.config.tables.samples import EXPECTED, ROWS, comma, points
 
 RU = ("Уровень, см", "Объём, л")
@@ -36,7 +37,45 @@ def test_a_vertical_tank_over_many_pages(save):
     read = parse_table(save(upright_printout()), "table")
     assert points(read) == [(10 * level, volume) for level, volume in UPRIGHT]
     assert read.warnings == ()
-    assert not {"pypdfium2", "striprtf", "docx"} & sys.modules.keys()
+
+
+def test_a_documents_library_is_never_loaded_in_the_reading_process():
+    script = (
+        "import sys; from config.tables import parse_table; parse_table(sys.stdin.buffer.read(), 'table');"
+        "print(*{'pypdfium2', 'striprtf', 'docx', 'python_calamine'} & sys.modules.keys())"
+    )
+    done = subprocess.run([sys.executable, "-c", script], input=rtf([[RU, *ROWS]]), capture_output=True)
+    assert (done.returncode, done.stdout.strip()) == (0, b"")
+
+
+def test_cells_in_proportional_type_that_stand_closer_than_a_typewriters_space():
+    """Three digits of Helvetica take 16.7 points, so `140` ends 5 points before `103.861`."""
+    rows = UPRIGHT[139:169]
+    texts = [(80, 812, "Dip,"), (80, 800, "cm"), (101.7, 812, "Volume,"), (101.7, 800, "m3")]
+    for line, (level, volume) in enumerate(rows):
+        texts += [(80, 788 - 12 * line, level), (101.7, 788 - 12 * line, f"{volume:.3f}")]
+    assert points(parse_table(set_pdf(texts), "table")) == [(10 * level, volume) for level, volume in rows]
+
+
+def test_a_spreadsheets_print_with_headings_on_the_left_and_numbers_on_the_right():
+    texts = [(100 * column, 800, text) for column, text in enumerate(["cm", "litres"] * 2, 1)]
+    for line, row in enumerate(ROWS[100:130]):
+        texts += [(178, 788 - 12 * line, row[0]), (268, 788 - 12 * line, row[1])]
+    assert points(parse_table(set_pdf(texts), "table")) == EXPECTED[100:130]
+
+
+@pytest.mark.parametrize("mark", [r"{\deleted 7}", r"{\v 7}", r"\strike 7\strike0 ", r"{\super 1)}"])
+def test_an_rtfs_unseen_digit_or_footnote_is_no_part_of_a_number(mark):
+    assert points(parse_table(rtf([[RU, *((h, f"{v}{mark}") for h, v in ROWS)]]), "table")) == EXPECTED
+
+
+def test_nor_is_a_docxs():
+    marks = [("<w:vanish/>", "7"), ("<w:strike/>", "7"), ('<w:vertAlign w:val="superscript"/>', "1)")]
+    runs = "".join(f"<w:r><w:rPr>{style}</w:rPr><w:t>{text}</w:t></w:r>" for style, text in marks)
+    rows = "".join(
+        paragraph(f"{level};{volume}").replace("</w:p>", f"{runs}</w:p>") for level, volume in ROWS
+    )
+    assert points(parse_table(docx_of(paragraph(";".join(RU)) + rows), "table")) == EXPECTED
 
 
 def test_an_old_rtf_with_no_code_page_and_a_merged_heading():
