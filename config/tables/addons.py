@@ -96,8 +96,9 @@ def _along_lines(numbers: list[dict[int, float]]) -> Iterator[tuple[int, int]]:
         return any(0 <= len(values) - count <= 3 and _are_multiples(values[-count:]) for count in (9, 10, 15))
 
     def rises(row: int) -> bool:
-        values = list(numbers[row].values())[-8:]
-        return len(values) == 8 and all(left <= right for left, right in pairwise(values))
+        """Past the side of a grid, and short of whatever stands on its right."""
+        values = list(numbers[row].values())[1:9]
+        return len(values) >= 7 and all(left <= right for left, right in pairwise(values))
 
     rows = [row for row, found in enumerate(numbers) if len(found) > 1]
     runs = [(is_addon, list(run)) for is_addon, run in groupby(rows, is_addon_line)]
@@ -160,7 +161,9 @@ class _Search:
         unbroken = all(row in rows or not self._numbers[row] for row in range(min(rows), max(rows)))
         if not (unbroken and _are_multiples([entry.volume for entry in found])):
             return []
-        tenth = [e for e in self._near((count + 1) * step, last.row, last.row + 1) if e.column >= last.column]
+        tenth = [
+            e for e in self._near((count + 1) * step, first.row, last.row + 1) if e.column >= last.column
+        ]
         return found + [e for e in tenth if _are_multiples([each.volume for each in (*found, e)])][:1]
 
     def _is_the_table(self, found: list[_Entry], step: float) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from config.tables.cells import Cell, SourceLine
-from config.tables.headings import read_heading
+from config.tables.headings import Role, read_heading
 from config.tables.numerals import Figure, parse_number, read_cell
 from config.tables.units import FEET_AND_INCHES, FOOT, INCH, unit_spelled
 
@@ -49,7 +49,7 @@ def read_amounts(lines: list[SourceLine]) -> None:
                 amounts[column] = amount
             elif cell and isinstance(cell, str) and not cell[0].isdigit() and re.search("(?i)ft|feet", cell):
                 dashed = dashed or read_heading(cell).unit is FEET_AND_INCHES
-        if amounts:
+        if amounts and not _heads_each_foot(line, amounts):
             found.append((line, amounts))
     in_rows = [(line, amounts) for line, amounts in found if len(line.numbers() | amounts) > 1]
     usual = Counter((column, amount.unit) for _, amounts in in_rows for column, amount in amounts.items())
@@ -58,6 +58,14 @@ def read_amounts(lines: list[SourceLine]) -> None:
         for column, amount in amounts.items():
             if mostly_numbers or usual[column, amount.unit] > 2:
                 line.cells[column] = amount
+
+
+def _heads_each_foot(line: SourceLine, amounts: dict[int, Figure]) -> bool:
+    """“5 ft”, “Barrels”, “6 ft”, “Barrels”: the headings of blocks that each hold one foot."""
+    return all(
+        amount.unit is FOOT and read_heading(str(line.at(column + 1))).role is Role.VOLUME
+        for column, amount in amounts.items()
+    )
 
 
 def _amount_in(cell: Cell, dashed: bool) -> Figure | None:

@@ -12,18 +12,21 @@ from config.tables.physics import LEAST_ROWS, odd_size
 from config.tables.points import Point, quoted
 from config.tables.remarks import MAX_PROBLEMS
 
+# An end of a table is far from the other rows if its step is this many times theirs.
+FAR_STEPS = 3
+
 
 def doubts(curve: list[Point]) -> list[Problem]:
     if len(curve) < LEAST_ROWS:
         return []
     resolution_m3 = _resolution_m3(curve)
-    at_top = list(_break_at_top(curve, resolution_m3))
+    at_top = break_at_top(curve)
     curve = curve[:-1] if at_top else curve
     return [
         *odd_size(curve),
         *islice(_missing_rows(curve), MAX_PROBLEMS),
         *islice(_breaks(curve, resolution_m3), MAX_PROBLEMS),
-        *at_top,
+        *([at_top] if at_top else []),
     ]
 
 
@@ -55,11 +58,12 @@ def _slopes(curve: list[Point]) -> list[float]:
 
 
 def _missing_rows(curve: list[Point]) -> Iterator[Problem]:
-    """One long step among even ones is a lost row or a lost page."""
+    """One long step among even ones is a lost row or a lost page. Many tables leap from level 0."""
     steps = [upper.level_mm - lower.level_mm for lower, upper in pairwise(curve)]
-    for index in range(2, len(steps) - 2):
-        usual = steps[index - 1]
-        if steps[index] > 1.5 * usual and all(isclose(steps[index + i], usual) for i in (-2, 1, 2)):
+    for index, step in enumerate(steps):
+        usual, *around = steps[max(index - 2, 0) : index] + steps[index + 1 : index + 3]
+        is_long = step > (1.5 if len(around) == 3 else FAR_STEPS) * usual
+        if is_long and curve[index].level_mm > 0 and all(isclose(each, usual) for each in around):
             reason = say(
                 "there are no rows between {low} and {high}; check that none was lost",
                 low=curve[index].level,
@@ -91,15 +95,16 @@ def _breaks(curve: list[Point], resolution_m3: float) -> Iterator[Problem]:
             yield _break_at(curve[wrong], _expected_m3(curve, wrong), resolution_m3)
 
 
-def _break_at_top(curve: list[Point], resolution_m3: float) -> Iterator[Problem]:
+def break_at_top(curve: list[Point]) -> Problem | None:
     """The last row has no neighbour above to give it away: its slope jumps, or its level is far off."""
     below, top, slopes = curve[-2], curve[-1], _slopes(curve[-5:])
-    step_mm = top.level_mm - below.level_mm
+    step_mm, resolution_m3 = top.level_mm - below.level_mm, _resolution_m3(curve)
     jump_m3 = (slopes[-1] - 1.3 * max(slopes[:-1])) * step_mm
     if step_mm > below.level_mm:
-        yield _break_at(top, below.volume_m3 + slopes[-2] * step_mm, resolution_m3)
-    elif jump_m3 > 2.5 * resolution_m3 and slopes[-2] > 0.6 * slopes[-3]:
-        yield _break_at(top, _expected_m3(curve, len(curve) - 1), resolution_m3)
+        return _break_at(top, below.volume_m3 + slopes[-2] * step_mm, resolution_m3)
+    if jump_m3 > 2.5 * resolution_m3 and slopes[-2] > 0.6 * slopes[-3]:
+        return _break_at(top, _expected_m3(curve, len(curve) - 1), resolution_m3)
+    return None
 
 
 def _expected_m3(curve: list[Point], index: int) -> float:

@@ -76,7 +76,7 @@ _OTHER = re.compile(
     r"диаметр|длин[аы]|толщин|высота пояса|базов|трафарет|масс[аы]|температур|плотност|подтоварн"
     r"|\b(?:diameter|length|thickness|mass|weight|density)|^temp"
 )
-_NEVER = re.compile(r"\bдоз[аы]|\bdose|%|percent|процент")
+_NEVER = re.compile(r"\bдоз[аы]|\bdose|\bслоя|%|percent|процент")
 # “Вместимости” ends “коэффициент вместимости”: the word that names the column is still above.
 _CONTINUATION = re.compile(r"вместимости|объема|уровня")
 
@@ -95,7 +95,11 @@ def read_heading(text: str) -> Heading:
     length = min((unit for unit in units if unit.quantity == "level"), key=lambda u: u is METRE, default=None)
     if FOOT in units and INCH in units:
         length = FEET_AND_INCHES
-    volume = THOUSANDS if THOUSANDS in units else next((u for u in units if u.quantity == "volume"), None)
+    # In “Volume of the 50 m³ tank, l” the column's own unit comes after the last figure's.
+    own = units_in(re.split(r"(?<![\w.,^])\d\d+ \w+", words)[-1])
+    volume = (
+        THOUSANDS if THOUSANDS in units else next((u for u in own + units if u.quantity == "volume"), None)
+    )
     role = _named_role(words, length, volume)
     if role is Role.UNKNOWN and (length or volume):
         return Heading(text, Role.VOLUME if volume else Role.LEVEL, False, volume or length)

@@ -13,6 +13,7 @@ from config.tables.matrix import across_of, matrix_block
 from config.tables.notes import from_the_top
 from config.tables.points import Block, Pair
 from config.tables.remarks import Remarks
+from config.tables.units import FOOT
 
 _PAIR = {Role.LEVEL, Role.VOLUME}
 _MAX_BREAKS = 10_000
@@ -118,12 +119,19 @@ def _starting_at(
     if count > 3 and (across := across_of(line, following)):
         return Section(sheet, [*above, line], across=across)
     headings = read_headings(above) if above else {}
+    if headings == current.headings and _lacks_its_feet(line, headings):
+        return None
     known = [heading for heading in headings.values() if heading.role is not Role.UNKNOWN]
     over_numbers = sum(isinstance(line.at(column), float) for column, h in headings.items() if h in known)
     first = not (current.headings or current.across or current.data_lines()) if known else False
     if roles_of(headings) >= _PAIR or over_numbers > 1 or (first and over_numbers and count > 1):
         return Section(sheet, above, headings)
     return None
+
+
+def _lacks_its_feet(line: SourceLine, headings: dict[int, Heading]) -> bool:
+    """Then the page's columns go on from those of the page before."""
+    return next((line.at(column) == "" for column, h in headings.items() if h.unit is FOOT), False)
 
 
 def _label(line: SourceLine) -> Heading:

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from calc.message import say
-from config.tables.amounts import counts_feet
+from config.tables.amounts import counts_feet, read_amount
 from config.tables.cells import Cell, SourceLine, refusal
 from config.tables.headings import Heading, Role
 from config.tables.numerals import Figure, unit_of
@@ -12,6 +12,7 @@ from config.tables.units import FOOT, INCH
 
 def join_levels(headings: dict[int, Heading], rows: list[SourceLine]) -> dict[int, Heading]:
     """Put each whole level in the column of its smaller part, and return the headings that are left."""
+    headings = {column: _add_headed_feet(heading, column, rows) for column, heading in headings.items()}
     joined = dict(headings)
     _carry_inches(rows, [column for column, heading in headings.items() if heading.unit is INCH])
     large: float | None = None
@@ -26,6 +27,17 @@ def join_levels(headings: dict[int, Heading], rows: list[SourceLine]) -> dict[in
             feet = _carry_feet(rows, column, feet)
             joined[column] = heading._replace(unit=INCH)
     return joined
+
+
+def _add_headed_feet(heading: Heading, column: int, rows: list[SourceLine]) -> Heading:
+    """Under “5 ft” stand the inches of that foot."""
+    feet = read_amount(heading.text)
+    if feet is None or feet.unit is not FOOT:
+        return heading
+    for row in rows:
+        if isinstance(cell := row.at(column), float):
+            row.cells[column] = 12 * feet + cell
+    return Heading(INCH.symbol, Role.LEVEL, False, INCH)
 
 
 def _carry_inches(rows: list[SourceLine], columns: list[int]) -> None:

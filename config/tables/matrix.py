@@ -11,7 +11,7 @@ from config.tables.headings import Role, read_heading
 from config.tables.notes import from_the_top
 from config.tables.numerals import unit_of
 from config.tables.points import Block, Pair
-from config.tables.units import Quantity, Unit, plain, units_in, without_units
+from config.tables.units import Quantity, Unit, phrases_of, plain, units_in, without_units
 
 _TITLE_LINES = 6
 _TENS = re.compile(r"десят(?:ки|ок|ков)|\btens\b")
@@ -67,7 +67,7 @@ def matrix_block(above: list[SourceLine], across: dict[int, float], lines: list[
 
 def _stated(texts: list[str], quantity: Quantity) -> list[Unit]:
     """The units that stand around the corner, nearest first. “Tank of 25 m³” says nothing of the cells."""
-    phrases = (phrase for text in texts for phrase in re.split(r"[;,.] ", plain(text)))
+    phrases = (phrase for text in texts for phrase in phrases_of(plain(text)))
     units = (
         unit
         for phrase in phrases

@@ -39,6 +39,10 @@ class Block:
     of_belts: bool = False
     separator: str = ""
 
+    def drop(self, pairs: list[Pair]) -> None:
+        dropped = set(map(id, pairs))
+        self.pairs = [pair for pair in self.pairs if id(pair) not in dropped]
+
     def whole(self) -> list[tuple[float, float]]:
         return [
             (pair.level, pair.volume)

@@ -15,7 +15,7 @@ from config.tables.measures import measure
 from config.tables.notes import Notes
 from config.tables.physics import check_shape
 from config.tables.remarks import Remarks
-from config.tables.rows import check_none_left
+from config.tables.strays import check_none_left, check_top, without_strays
 from config.text import read_bytes
 
 
@@ -52,8 +52,10 @@ def parse_table(
         notes = Notes(layout.notes)
         notes.check_subject()
         points = measure(layout.blocks, notes, {"level": level_unit, "volume": volume_unit}, remarks)
+        points = without_strays(points, lines, remarks)
         curve = rising_curve(points)
         check_shape(curve)
+        check_top(curve)
         check_none_left(curve, lines)
     curve = with_sound_capacities(curve, remarks.warnings)
     rows = (Row(point.level_mm, point.volume_m3, point.capacity_m3_mm, point.error_pct) for point in curve)

@@ -1,29 +1,22 @@
-"""Which pairs of cells are the table's rows. A row that is mistyped is refused, and no row is left unread."""
+"""Which pairs of cells are the table's rows. A row that is mistyped is refused."""
 
 import re
 from bisect import bisect_left
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import filterfalse, pairwise
+from itertools import pairwise, takewhile
 from math import inf, isclose
 
 from calc.message import say
 from config.problems import BadInputError, Problem
 from config.tables.cells import (
     Cell,
-    SourceLine,
     is_failed_formula,
-    numbers_columns,
     problem,
-    refusal,
 )
-from config.tables.numerals import read_cell, readings
-from config.tables.points import Block, Pair, Point, quoted
+from config.tables.points import Block, Pair, quoted
 from config.tables.remarks import MAX_PROBLEMS, Remarks
 from config.tables.units import Unit
 
-# No tank has more belts than this.
-_MOST_SIDE_ROWS = 30
 _MISTYPED_NUMBER = re.compile(r"[\d.,]*[^\W\d][\d.,]*\d|\d[\d.,]*[^\W\d][\d.,]*")
 
 
@@ -65,39 +58,9 @@ class Levels:
         )
 
 
-def without_side_tables(blocks: list[Block], remarks: Remarks) -> list[Block]:
-    """Leave out a short table under other headings, such as the belts', unless it extends the main one."""
-    sizes: Counter[object] = Counter()
-    for block in blocks:
-        sizes[block.headings] += len(block.whole())
-    headings, size = sizes.most_common(1)[0]
-    main = [block for block in blocks if block.headings == headings]
-    unit = main[0].level_unit
-    levels = Levels(
-        round(value, 6) for block in main for level, _ in block.whole() for value in readings(level)
-    )
-    kept = []
-    for block in blocks:
-        own = block.level_unit
-        scale = own.size / unit.size if own and unit and unit.size else 1.0
-        found = [round(level * scale, 6) for level, _ in block.whole()]
-        short = block.headings != headings and len(found) <= min(_MOST_SIDE_ROWS, size / 2)
-        within = len(found) == 1 or all(map(levels.spans, found)) or (scale < 1 and max(found) <= 10 * scale)
-        # One row in another unit is a data plate's height and capacity.
-        is_plate = len(found) == 1 and scale != 1
-        if not short or not (block.of_belts or is_plate or (within and not any(map(levels.lacks, found)))):
-            kept.append(block)
-            continue
-        reason = say("this small table stands beside the main one, and was not read")
-        for pair in block.pairs:
-            remarks.pass_over(pair.line, reason)
-        if len(found) > 1 and not block.of_belts and not all(level in levels for level in found):
-            remarks.warn(block.pairs[0].line, reason)
-    return kept
-
-
 def sift(blocks: list[tuple[Block, Unit]], remarks: Remarks) -> None:
     """Leave in each block only its rows, telling a faulty row from a page header in the same columns."""
+    _drop_padding([block for block, _ in blocks], remarks)
     volumes = {_mm(level, unit): volume for block, unit in blocks for level, volume in block.whole()}
     levels = Levels(volumes)
     problems: list[Problem] = []
@@ -122,52 +85,16 @@ def sift(blocks: list[tuple[Block, Unit]], remarks: Remarks) -> None:
     remarks.warnings += blanks[:MAX_PROBLEMS]
 
 
-def check_none_left(curve: list[Point], lines: Iterable[SourceLine]) -> None:
-    """Refuse a file in which two numbers that were not read would be the table's next row."""
-    level_size, volume_size = curve[-1].level_unit.size, curve[-1].volume_unit.size
-    lacking = {round(mm / level_size, 4): (low, high) for mm, low, high in _next_rows(curve)}
-    used: dict[int, set[float]] = defaultdict(set)
-    for point in curve:
-        used[id(point.line)] |= {
-            round(point.level_mm / level_size, 4),
-            round(point.volume_m3 / volume_size, 4),
-        }
-    for line in filterfalse(numbers_columns, lines):
-        for level, volume in pairwise(_numbers_in_a_row(line)):
-            for value in {round(value, 4) for value in readings(level)} & lacking.keys() - used[id(line)]:
-                low, high = lacking[value]
-                if any(low < each * volume_size < high for each in readings(volume)):
-                    reason = say(
-                        "the row for {level} is not in the columns of the other rows, so the table would "
-                        "be incomplete; put headings above it, or move it under theirs",
-                        level=quoted(value * level_size, curve[-1].level_unit),
-                    )
-                    raise refusal(line, reason)
-
-
-def _next_rows(curve: list[Point]) -> Iterator[tuple[float, float, float]]:
-    """The level a step beyond each end and into each gap, and the volumes between which its own would lie."""
-    for points in (curve, curve[::-1]):
-        for before, last, beyond in zip(points, points[1:], [*points[2:], None], strict=False):
-            step_mm, rise_m3 = last.level_mm - before.level_mm, last.volume_m3 - before.volume_m3
-            if beyond is None or abs(beyond.level_mm - last.level_mm) > 1.5 * abs(step_mm):
-                low, high = sorted((last.volume_m3 + rise_m3 / 5, last.volume_m3 + rise_m3 * 3))
-                if last.level_mm + step_mm > 0:
-                    yield last.level_mm + step_mm, low, high
-
-
-def _numbers_in_a_row(line: SourceLine) -> list[float]:
-    """Also those of a line that was not split into cells. A sentence has none."""
-    cells: list[Cell] = line.cells
-    if texts := line.texts():
-        cells = [
-            part
-            for column, cell in enumerate(cells)
-            for part in (map(read_cell, re.split(r"[ ;|]+", texts[column])) if column in texts else [cell])
-        ]
-    numbers = [cell for cell in cells if isinstance(cell, float)]
-    words = sum(isinstance(cell, str) and any(map(str.isalpha, cell)) for cell in cells)
-    return numbers if not texts or len(numbers) > words else []
+def _drop_padding(blocks: list[Block], remarks: Remarks) -> None:
+    """A program may fill the rest of its last page with zeros, and they are not the tank's bottom."""
+    for block in blocks:
+        rows = [pair for pair in block.pairs if pair.is_whole]
+        padding = list(takewhile(lambda pair: pair.level == pair.volume == 0, reversed(rows)))
+        levels = [float(pair.level) for pair in rows[: len(rows) - len(padding)]]
+        if padding and (levels[0] < levels[-1] and levels == sorted(levels) if levels else len(padding) > 1):
+            for pair in padding:
+                remarks.pass_over(pair.line, say("zeros that fill up the page"))
+            block.drop(padding)
 
 
 def _mm(level: Cell, unit: Unit) -> float:

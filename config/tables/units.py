@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from calc.message import RefusedError, say
@@ -53,12 +54,13 @@ _THOUSANDS = (
     r"|(?<![\d.,])(?:10\^?[-−]?3 ?(?:[lл]|[mм]3)|['’]000s?)"
 )
 _GALLON = r"gal(?:lon)?s?|галл?(?:он[а-я]*)?"
+_42_GALLONS = rf"42[- ]?(?:u\.? ?s\.? ?)?(?:{_GALLON})\.?"
 # The longer spelling of two that begin alike comes first.
 _SPELLINGS = (
     (THOUSANDS, _THOUSANDS),
     (CUBIC_FOOT, _cubic("ft|feet|foot")),
     (Unit("volume", "cm³", 0), _cubic(_CENTIMETRE)),
-    (BARREL, r"bbls?|barrels?|баррел[а-я]*"),
+    (BARREL, rf"(?:{_42_GALLONS} )?(?:bbls?|barrels?|баррел[а-я]*)(?:\W+(?:of |по )?{_42_GALLONS})?"),
     (Unit("volume", "dal", 0), r"дал|декалитр[а-я]*"),
     (
         Unit("volume", "imp gal", 0.00454609),
@@ -107,6 +109,17 @@ def units_in(text: str) -> list[Unit]:
     ['dm³', 'mm']
     """
     return [_SPELLINGS[(found.lastindex or 0) - 1][0] for found in _ANY.finditer(text)]
+
+
+def phrases_of(text: str) -> list[str]:
+    """A `plain` text cut at its punctuation, but never within a unit.
+
+    >>> phrases_of("tank 5. volumes in куб. м")
+    ['tank 5. ', 'volumes in куб. м']
+    """
+    masked = _ANY.sub(lambda unit: "x" * len(unit[0]), text)
+    cuts = [0, *(mark.end() for mark in re.finditer("[;,.] ", masked)), len(text)]
+    return [text[start:end] for start, end in pairwise(cuts)]
 
 
 def without_units(text: str) -> str:

@@ -4,7 +4,7 @@ import re
 import pytest
 
 from config.tables import parse_table
-from tests.config.tables.samples import ROWS, litres, points, text, xlsx
+from tests.config.tables.samples import EXPECTED, ROWS, litres, points, text, xlsx
 
 RU = ("Уровень, см", "Объём, л")
 
@@ -55,7 +55,7 @@ def test_a_sound_table_gets_no_warning(shape):
     [
         (ROWS[:80] + ROWS[120:], "no rows between 79 cm and 120 cm"),
         ([*ROWS[:199], (199, "")], "199 cm has no volume"),
-        ([*ROWS[:199], (1990, litres(199))], "at 1990 cm"),
+        ([*ROWS, (260, 15900)], "no rows between 199 cm and 260 cm"),
         ([(h, h * 8000) for h in range(200)], "unlikely tank"),
         (
             [(h, v, v + 7, v + 9) for h, v in ROWS],
@@ -69,6 +69,14 @@ def test_a_sound_table_gets_no_warning(shape):
 def test_warned(rows, words):
     (warning,) = warnings(rows)
     assert words in warning
+
+
+@pytest.mark.parametrize("figures", [(260, 16000), (1, 3)])
+def test_two_figures_of_a_note_are_no_row(figures):
+    read = parse_table(text([RU, *ROWS[30:], ("Подпись",), figures]).encode(), "t")
+    assert points(read) == EXPECTED[30:]
+    (warning,) = read.warnings
+    assert "stands apart from the table, and was left out" in str(warning)
 
 
 def test_a_sheet_that_was_not_read_is_named():

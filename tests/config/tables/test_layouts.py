@@ -87,6 +87,17 @@ TEXTS = {
     "a page header among the rows": text([RU * 2, *HALVES[:50], ("DEPOT:", 731.4, 3, 2024), *HALVES[50:]]),
     "a total beside a row": text([RU * 2, (*ROWS[0], *ROWS[199]), (*ROWS[1], "Итого", 15699), *ROWS[2:199]]),
     "a table of belts": text([("Пояс", "Высота, мм", "Объём, л"), (1, 995, 7800), (2, 995, 7800), RU, *ROWS]),
+    "a data plate's height and capacity": text([("Высота, мм", "Объём, м3"), (2000, 16), RU, *ROWS]),
+    "a remark beside a printed row": text(
+        [RU, *((h, f"{v:5}" + "    мёртвый остаток не откачивается" * (h == 0)) for h, v in ROWS)], "      "
+    ),
+    "the tank's size in a heading": text([("Уровень, см", "Объём РГС 15 м3, л"), *ROWS]),
+    "a layer beside the running total": text(
+        [(RU[0], "Объём слоя, л", RU[1]), *((h, litres(h + 1) - v, v) for h, v in ROWS)]
+    ),
+    "ten add-ons in blocks": text(
+        [RU, *ROWS, *([n for mm in range(top, 11, 3) for n in (mm, 10 * mm)] for top in (1, 2, 3))]
+    ),
     "add-ons among the rows": text(
         [RU, *ROWS[:100], ("мм", "л"), *((mm, 10 * mm) for mm in range(1, 10)), *ROWS[100:]]
     ),
@@ -131,6 +142,9 @@ TEXTS = {
     "grid of tens": text([("Объём в литрах",), ("Десятки см", "Единицы"), ("", *range(10)), *TENTHS]),
     "grid in two units": text([("Объём, л",), ("дм \\ см", *range(10)), *TENTHS]),
     "grid on two pages": text([("л",), ("см", *range(10)), *TENS[:9], (2,), ("см", *range(10)), *TENS[9:]]),
+    "grid with its side on the right too": text(
+        [("л",), ("см", *range(10), "см"), *((*t, t[0]) for t in TENS)]
+    ),
     "grid turned": text([("Объём, л",), *zip(("см", *range(10)), *TENS, strict=True)]),
     "levels along a row": text(
         [line for start in range(0, 200, 20) for line in zip(RU, *ROWS[start : start + 20], strict=True)]
@@ -200,6 +214,11 @@ def test_every_line_is_used_or_passed_over_for_a_reason():
 def test_the_first_rows_of_a_flat_bottom_are_not_add_ons(levels):
     read = parse_table(text([RU, *((level, 731 * level) for level in levels)]).encode(), "t")
     assert [row.level_mm for row in read.table.rows] == [10 * level for level in levels]
+
+
+def test_zeros_that_fill_up_a_page_are_not_the_bottom():
+    lines = [(*left, *right) for left, right in zip(ROWS[20:120], [*ROWS[120:], *[(0, 0)] * 20], strict=True)]
+    assert points(parse_table(text([RU * 2, *lines]).encode(), "t")) == EXPECTED[20:]
 
 
 def test_a_dos_printout():

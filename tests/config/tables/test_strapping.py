@@ -39,8 +39,13 @@ CHARTS = {
         ["Feet \\ Inches", *range(12)],
         *([feet, *map(cell, INCHES[12 * feet : 12 * feet + 12])] for feet in range(20)),
     ],
+    "a foot under each heading": [
+        [heading for feet in range(20) for heading in (f"{feet} FT", "BBLS")],
+        *([part for inch in INCHES[line::12] for part in (line, cell(inch))] for line in range(12)),
+    ],
+    "barrels of 42 gallons": [["Inches", "42-gal barrels"], *([inch, cell(inch)] for inch in INCHES)],
     "feet across": [
-        "Barrels",
+        "Capacities in barrels of 42 U.S. gallons",
         ["Inches", *(f"{feet} ft" for feet in range(20))],
         *([inch, *map(cell, INCHES[inch::12])] for inch in range(12)),
     ],
@@ -58,6 +63,12 @@ def test_chart(chart, as_typed):
     read = parse_table(plain_text(typed(pages) if as_typed else pages, ",").encode(), "chart")
     assert points(read) == [pytest.approx((25.4 * inch, barrels(inch) * BARREL_M3)) for inch in INCHES]
     assert read.warnings == ()
+
+
+def test_a_foot_that_runs_on_to_the_next_page():
+    heading, *lines = CHARTS["feet where they change"]
+    table = parse_table(plain_text([[heading, *lines[:40]], [heading, *lines[40:]]]).encode(), "chart").table
+    assert [row.level_mm for row in table.rows] == pytest.approx([25.4 * inch for inch in INCHES])
 
 
 def test_fractions_written_without_their_inches():
