@@ -13,8 +13,8 @@ from config.jobs.rail import MAX_CARS
 from config.problems import BadInputError, Problem
 from config.tables.cells import Cell, SourceLine, about_file, is_wordy, problem, refusal, spelled
 from config.tables.grid import in_doubt, parse_sheets
-from config.tables.lists import Listing, find_list, is_total, sums_up
-from config.tables.numerals import Doubtful, read_cell
+from config.tables.lists import Listing, find_list, is_total, sums_up, without_unit
+from config.tables.numerals import Doubtful
 from config.tables.units import words_of
 
 Value = float | str | bool
@@ -58,6 +58,8 @@ _ORDINAL = re.compile("((no|n|номер) )?(п п|пп)|no|n|")
 _DATE = re.compile(r"\d\.\d\d\.\d\d|\d{4}-\d\d-\d\d\b")
 # Longer than an owner's mark before a number, such as UTLX.
 _LABEL = re.compile(r"[^\W\d]{5}")
+# Cars that are numbered 1, 2 and 3 add up by chance.
+_LONG_NUMBER = 100_000
 _YES = {"+", "1", "да", "yes", "true", "x", "х"}
 _NO = {"0", "нет", "no", "false"}
 
@@ -188,7 +190,10 @@ def _with_proofs(entries: list[Entry], heading: SourceLine, columns: dict[int, _
     for index, (line, cells) in enumerate(entries):
         proof: _Proof | None = None
         measured = {at: cell for at, cell in cells.items() if columns[at].is_measured}
-        if numbered[index] and not (is_counted and is_wordy(counts[index])):
+        # A spreadsheet's total may add up the cars' numbers too.
+        above = [row.line.numbers().get(number, 0) for row in rows if row.proof]
+        is_sum = len(above) > 1 and cells.get(number) == sum(above) > _LONG_NUMBER
+        if numbered[index] and not is_sum and not (is_counted and is_wordy(counts[index])):
             proof = _Proof.NUMBER
         elif is_total(line):
             continue
@@ -260,20 +265,12 @@ def _value(line: SourceLine, cell: Cell, column: _Column) -> Value:
     if column.key == "sampled":
         mark = spelled(cell).lower()
         return mark in _YES if mark in _YES | _NO else mark
-    if column.is_measured and isinstance(cell, str):
-        cell = _without_unit(cell, column)
+    if column.is_measured:
+        units = _COLUMNS[column.key][1]
+        cell = without_unit(cell, "|".join(unit for unit, size in units.items() if size == column.size))
     if not column.is_measured or isinstance(cell, str):
         return spelled(cell)
     # No car weighs thousands of tonnes, so there 84,150 can mean only one thing.
     if isinstance(cell, Doubtful) and not (column.key.endswith("_t") and column.size == 1):
         raise in_doubt(line, cell)
     return round(cell * column.size, 9)
-
-
-def _without_unit(text: str, column: _Column) -> Cell:
-    """`210,4 см` is a number in a column of centimetres."""
-    found = re.fullmatch(r"([-+]?[\d., ]*\d) ?(\D.*)", text)
-    units = (unit for unit, size in _COLUMNS[column.key][1].items() if size == column.size)
-    if found and (words := words_of(found[2])) and any(re.fullmatch(unit, words) for unit in units):
-        return read_cell(found[1])
-    return text

@@ -8,7 +8,7 @@ from config.problems import BadInputError, Problem
 from config.protocols.volumetric import MOST_DOSES, Dose
 from config.tables.cells import Cell, Sheet, about_file, refusal
 from config.tables.grid import in_doubt, parse_sheets
-from config.tables.lists import find_list, sums_up
+from config.tables.lists import find_list, sums_up, without_unit
 from config.tables.numerals import Doubtful
 from config.tables.units import words_of
 
@@ -32,6 +32,13 @@ _HEADINGS = {
     "tank_temperature_c": ["Tank temperature, °C", "Температура в резервуаре, °C"],
     "pressure_mpa": ["Pressure, MPa", "Давление, МПа", "Давление в счётчике, МПа"],
     "flow_dm3_min": ["Flow, dm³/min", "Расход, дм³/мин", "Расход жидкости, дм³/мин"],
+}
+_UNITS = {
+    "level_mm": "mm|мм",
+    "volume_dm3": "l|л|dm3|дм3",
+    "dose_temperature_c": "c|с",
+    "tank_temperature_c": "c|с",
+    "pressure_mpa": "mpa|мпа",
 }
 _REQUIRED = ("level_mm", "dose_temperature_c", "tank_temperature_c")
 
@@ -60,7 +67,8 @@ def _entries(sheets: list[Sheet]) -> list[tuple[Message, dict[str, Cell]]]:
         raise refusal(None, say("no row names the columns {names}; put one above the list", names=names))
     entries = []
     rows: list[dict[int, Cell]] = []
-    for line, cells in listing.entries():
+    for line, written in listing.entries():
+        cells = {at: without_unit(cell, _UNITS.get(listing.keys[at], "")) for at, cell in written.items()}
         if doubtful := [cell for cell in cells.values() if isinstance(cell, Doubtful)]:
             raise in_doubt(line, doubtful[0])
         rows.append(cells)

@@ -5,6 +5,7 @@ from collections import Counter
 from itertools import pairwise
 
 from calc.message import say
+from config.problems import BadInputError
 from config.tables.cells import Sheet, SourceLine, is_wordy, numbers_columns, refusal, spelled
 from config.tables.delimited import SPACE
 from config.tables.grid import check_width
@@ -47,7 +48,9 @@ def column_blocks(sheet: Sheet, headings: Columns, lines: list[SourceLine], rema
     _check_one_tank(headings, data)
     of_belts = any(_BELT.search(plain(heading.text)) for heading in headings.values())
     headings = {c: h for c, h in join_levels(headings, rows).items() if c in counts or h.role is Role.ERROR}
-    blocks = [_block(group, lines, worded) for group in _groups(headings)]
+    groups = _groups(headings)
+    _check_no_levels_left(groups, [column for column in busy if column not in _named(headings)], rows)
+    blocks = [_block(group, lines, worded) for group in groups]
     for block in blocks:
         block.of_belts = of_belts
         block.headings += ("belts",) * of_belts
@@ -91,6 +94,29 @@ def _usual_step(rows: list[SourceLine], column: int) -> float | None:
     values = [cell for row in rows if isinstance(cell := row.at(column), float)]
     steps = Counter(round(upper - lower, 6) for lower, upper in pairwise(values))
     return next((step for step, count in steps.items() if count >= 0.8 * steps.total()), None)
+
+
+def _named(headings: Columns) -> set[int]:
+    return {column for column, heading in headings.items() if heading.role is not Role.UNKNOWN}
+
+
+def _check_no_levels_left(groups: list[Columns], unread: list[int], rows: list[SourceLine]) -> None:
+    """A block whose heading of level was not understood would lend its volumes to the next block's levels."""
+    for group in groups:
+        volume, level = (min(c for c, h in group.items() if h.role is r) for r in (Role.VOLUME, Role.LEVEL))
+        step = _usual_step(rows, level)
+        if volume < level and volume - 1 in unread and step and _usual_step(rows, volume - 1) == step:
+            first, own = rows[0].at(volume - 1), rows[0].at(level)
+            if isinstance(first, float) and isinstance(own, float) and abs(own - first) > abs(step):
+                raise columns_not_clear(rows[0])
+
+
+def columns_not_clear(line: SourceLine) -> BadInputError:
+    reason = say(
+        "it is not clear which column is the level and which the volume; "
+        "put headings such as “Level, cm” and “Volume, m3” above them"
+    )
+    return refusal(line, reason)
 
 
 def _check_one_tank(headings: Columns, data: list[SourceLine]) -> None:

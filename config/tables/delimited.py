@@ -15,6 +15,10 @@ from config.tables.words import BARS, Word, with_bars, words_in
 SPACE = " "
 
 _BARS = str.maketrans(dict.fromkeys(BARS, "|"))
+# A file that was printed to disk keeps the codes for bold, condensed or coloured type.
+_PRINTER_CODE = re.compile(r"\x1b(?:\[[\d;]*m|[@-Z0-5])|[\x0e\x0f\x12\x14]")
+# Text from a web page or a letter is lined up with these; only between two digits does one part thousands.
+_NO_BREAK_GAP = re.compile(r"\xa0(?:(?!\d)|(?<!\d\xa0))")
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*', re.IGNORECASE)
 # Not `1 020`, which may be one number.
 _PAIR_IN_A_CELL = re.compile(r"\d[\d.,\s]*?(?<=\d)(?:  +| (?!\d{3}\b))\d[\d.,\s]*")
@@ -36,6 +40,7 @@ def split_text(text: str) -> tuple[list[tuple[int, list[str]]], str]:
     """
     if text.count("\n") > MAX_LINES or len(re.findall(r"\n\d", text)) > 1.1 * MAX_ROWS:
         raise too_large()
+    text = _NO_BREAK_GAP.sub(SPACE, _PRINTER_CODE.sub("", text))
     lines = with_bars(text.translate(_BARS)).split("\n")
     if declared := _DECLARED.fullmatch(lines[0].strip(SPACE)):
         lines[0] = ""

@@ -7,7 +7,7 @@ from calc.message import say
 from config.tables.addons import without_addons
 from config.tables.amounts import read_amounts
 from config.tables.cells import Sheet, SourceLine, is_failed_formula, refusal
-from config.tables.columns import column_blocks, unheaded_blocks
+from config.tables.columns import column_blocks, columns_not_clear, unheaded_blocks
 from config.tables.headings import Heading, Role, read_heading, read_headings, roles_of
 from config.tables.matrix import across_of, matrix_block
 from config.tables.notes import from_the_top
@@ -177,8 +177,4 @@ def _without_headings(sections: list[Section]) -> list[Block]:
     if not sections:
         reason = say("no table was found; it needs a column of levels and a column of volumes")
         raise refusal(None, reason)
-    reason = say(
-        "it is not clear which column is the level and which the volume; "
-        "put headings such as “Level, cm” and “Volume, m3” above them"
-    )
-    raise refusal(sections[0].data_lines()[0], reason)
+    raise columns_not_clear(sections[0].data_lines()[0])

@@ -9,8 +9,9 @@ from calc.message import Message, say
 from config.problems import Problem
 from config.tables.cells import Cell, Sheet, SourceLine, is_failed_formula, refusal
 from config.tables.grid import check_width
-from config.tables.numerals import Doubtful, Figure, judge_marks
+from config.tables.numerals import Doubtful, Figure, judge_marks, read_cell
 from config.tables.remarks import passed_over
+from config.tables.units import words_of
 
 _MAX_TITLE_LINES = 100
 _MAX_HEADINGS = 100
@@ -110,6 +111,18 @@ def sums_up(row: Mapping[int, Cell], others: Sequence[Mapping[int, Cell]]) -> bo
         if not values or all(abs(value - sum(values) / n) > slack for n in (1, len(values))):
             return False
     return bool(numbers)
+
+
+def without_unit(cell: Cell, spellings: str) -> Cell:
+    """The number, if the cell is one with a unit that the pattern matches.
+
+    >>> without_unit("210,4 см", "cm|см"), without_unit("210 мм", "cm|см")
+    (210.4, '210 мм')
+    """
+    found = re.fullmatch(r"([-+]?[\d., ]*\d) ?(\D.*)", cell) if isinstance(cell, str) else None
+    if found and (words := words_of(found[2])) and re.fullmatch(spellings, words):
+        return read_cell(found[1])
+    return cell
 
 
 def _settle_marks(listing: Listing) -> None:

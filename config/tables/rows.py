@@ -169,10 +169,12 @@ def _has_lost_its_level(pairs: list[Pair], index: int, levels: Levels, unit: Uni
     beside = [pair for pair in pairs[max(index - 1, 0) : index + 2] if pair.is_whole]
     if len(beside) == 2 and levels.lacks(_mm((float(beside[0].level) + float(beside[1].level)) / 2, unit)):
         return True
-    if all(level in levels or level < 0 for level in _levels_due(pairs, index, unit)):
+    due = [level for level in _levels_due(pairs, index, unit) if level not in levels and level >= 0]
+    if not due:
         return False
+    names_it = any(_mm(float(figure), unit) in due for figure in re.findall(r"\d+", str(pairs[index].level)))
     adjoins = any(abs(pair.line.number - pairs[index].line.number) <= 1 for pair in beside)
-    return adjoins and not pairs[index].among_words and _goes_on(pairs, index, 1)
+    return adjoins and (names_it or not pairs[index].among_words) and _goes_on(pairs, index, 1)
 
 
 def _levels_due(pairs: list[Pair], index: int, unit: Unit) -> Iterator[float]:

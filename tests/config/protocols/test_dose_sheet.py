@@ -19,6 +19,10 @@ def test_titles_repeated_headings_totals_and_signatures_are_passed_over():
     assert doses(content) == [("row 5", 12, 100.125), ("row 7", 20, 1000)]
 
 
+def test_units_in_cells():
+    assert doses(f"{KEYS}\n12 mm,50 л,15 °C,15\n") == [("row 2", 12, 50)]
+
+
 @pytest.mark.parametrize(
     ("content", "words"),
     [

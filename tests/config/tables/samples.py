@@ -15,6 +15,7 @@ def litres(level_cm, length_m=5.0):
 
 LEVELS_CM = range(200)
 ROWS = [(level, litres(level)) for level in LEVELS_CM]
+HALVES = [(*left, *right) for left, right in zip(ROWS[:100], ROWS[100:], strict=True)]
 EXPECTED = [(level * 10, volume / 1000) for level, volume in ROWS]
 
 

@@ -5,11 +5,21 @@ import random
 import pytest
 
 from config.tables import parse_table
-from tests.config.tables.samples import EXPECTED, ROWS, comma, litres, ods, points, printed_pages, text, xlsx
+from tests.config.tables.samples import (
+    EXPECTED,
+    HALVES,
+    ROWS,
+    comma,
+    litres,
+    ods,
+    points,
+    printed_pages,
+    text,
+    xlsx,
+)
 
 RU, EN = ("Уровень, см", "Объём, л"), ("Level (cm)", "Volume (litres)")
 M3 = [("Уровень, см", "Вместимость, м3"), *((level, comma(volume)) for level, volume in ROWS)]
-HALVES = [(*left, *right) for left, right in zip(ROWS[:100], ROWS[100:], strict=True)]
 TENS = [(tens, *(litres(tens + unit) for unit in range(10))) for tens in range(0, 200, 10)]
 TENTHS = [(tens // 10, *volumes) for tens, *volumes in TENS]
 
@@ -65,6 +75,8 @@ TEXTS = {
     "points between thousands": text([EN, *grouped(".")]),
     "printout with ruled lines": printout(),
     "fixed width": fixed_width(),
+    "lined up with no-break spaces": fixed_width().replace(" ", "\N{NO-BREAK SPACE}"),
+    "a printer's codes": text([("\x1b@\x0f\x1bEcm", "l", "cm", "l\x1bF"), *HALVES], "    "),
     "volume first": text([row[::-1] for row in [RU, *ROWS]]),
     "top down": text([RU, *ROWS[::-1]]),
     "shuffled": text([RU, *random.Random(1).sample(ROWS, len(ROWS))]),

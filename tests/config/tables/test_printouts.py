@@ -4,9 +4,7 @@ import pytest
 
 from config.tables import parse_table
 from tests.config.tables.documents import plain_text, typed
-from tests.config.tables.samples import EXPECTED, ROWS, comma, litres, points
-
-HALVES = [(*left, *right) for left, right in zip(ROWS[:100], ROWS[100:], strict=True)]
+from tests.config.tables.samples import EXPECTED, HALVES, ROWS, comma, litres, points
 
 
 def read(text):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from config.problems import BadInputError
 from config.tables import MAX_TABLE_BYTES, parse_table
-from tests.config.tables.samples import ROWS, comma, litres, printed_pages, text, xlsx
+from tests.config.tables.samples import HALVES, ROWS, comma, litres, printed_pages, text, xlsx
 
 RU = ("Уровень, см", "Объём, л")
 OTHER_TANK = [(level, litres(level, length_m=5.02)) for level, _ in ROWS]
@@ -48,6 +48,8 @@ def test_a_fall_names_the_mistyped_row_and_no_other(level, volume):
         (changed(80, ("8O", litres(80))), "row 82: the level “8O” is not a number"),
         (changed(80, ("", litres(80))), "row 82: the level “” is not a number"),
         (changed(0, ("n/a", 0)), "row 2: the level “n/a” is not a number"),
+        (changed(0, ("about 0", 0)), "row 2: the level “about 0” is not a number"),
+        ([("Peil.", "litres", "cm", "Inhalt"), *HALVES], "which column is the"),
         (changed(0, (0, -3)), "neither may be negative"),
         ([RU, (10, 300)], "at least two rows"),
         ([("Level", "Volume, l"), *ROWS], "--level-unit or the key table_level_unit"),
