@@ -15,9 +15,9 @@ from config.tables.cells import (
     refusal,
     too_large,
 )
-from config.tables.delimited import SPACE, split_text, split_words
 from config.tables.numerals import read_cell
-from config.tables.words import Word
+from config.tables.splitting.delimited import SPACE, split_text, split_words
+from config.tables.splitting.words import Word
 from config.text import decode
 
 _ZIP = b"PK\x03\x04"

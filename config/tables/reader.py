@@ -6,16 +6,16 @@ from pathlib import Path
 from calc.message import say
 from calc.table import CalibrationTable, Row
 from config.problems import Problem
+from config.tables.blocks.layout import find_layout
 from config.tables.cells import MAX_TABLE_BYTES, about_file
-from config.tables.curve import rising_curve
-from config.tables.doubts import doubts, with_sound_capacities
+from config.tables.checks.curve import rising_curve
+from config.tables.checks.doubts import doubts, with_sound_capacities
+from config.tables.checks.strays import check_none_left, check_top, without_strays
 from config.tables.grid import parse_sheets
-from config.tables.layout import find_layout
-from config.tables.measures import measure
 from config.tables.notes import Notes
 from config.tables.physics import check_shape
 from config.tables.remarks import Remarks
-from config.tables.strays import check_none_left, check_top, without_strays
+from config.tables.rows.measures import measure
 from config.text import read_bytes
 
 

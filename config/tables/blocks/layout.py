@@ -4,12 +4,12 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from calc.message import say
-from config.tables.addons import without_addons
 from config.tables.amounts import read_amounts
+from config.tables.blocks.addons import without_addons
+from config.tables.blocks.columns import column_blocks, columns_not_clear, unheaded_blocks
+from config.tables.blocks.matrix import across_of, matrix_block
 from config.tables.cells import Sheet, SourceLine, is_failed_formula, refusal
-from config.tables.columns import column_blocks, columns_not_clear, unheaded_blocks
 from config.tables.headings import Heading, Role, read_heading, read_headings, roles_of
-from config.tables.matrix import across_of, matrix_block
 from config.tables.notes import from_the_top
 from config.tables.points import Block, Pair
 from config.tables.remarks import Remarks

@@ -8,7 +8,7 @@ from itertools import filterfalse, pairwise
 from calc.message import say
 from config.problems import BadInputError
 from config.tables.cells import Cell, SourceLine, numbers_columns, refusal
-from config.tables.doubts import FAR_STEPS, break_at_top
+from config.tables.checks.doubts import FAR_STEPS, break_at_top
 from config.tables.numerals import read_cell, readings
 from config.tables.physics import LEAST_ROWS
 from config.tables.points import Point, quoted

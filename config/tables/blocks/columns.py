@@ -6,15 +6,15 @@ from itertools import pairwise
 
 from calc.message import say
 from config.problems import BadInputError
+from config.tables.blocks.levels import join_levels
 from config.tables.cells import Sheet, SourceLine, is_wordy, numbers_columns, refusal, spelled
-from config.tables.delimited import SPACE
 from config.tables.grid import check_width
 from config.tables.headings import Heading, Role
-from config.tables.levels import join_levels
 from config.tables.notes import several_tanks
 from config.tables.numerals import readings, unit_of
 from config.tables.points import Block, Pair
 from config.tables.remarks import Remarks
+from config.tables.splitting.delimited import SPACE
 from config.tables.units import BARREL, CUBIC_FOOT, FOOT, plain
 
 Columns = dict[int, Heading]

@@ -7,11 +7,11 @@ from math import isclose
 from statistics import median
 
 from calc.message import say
-from config.tables.addons import addons_reason
+from config.tables.blocks.addons import addons_reason
 from config.tables.numerals import readings
 from config.tables.points import Block, Pair
 from config.tables.remarks import Remarks
-from config.tables.rows import Levels
+from config.tables.rows.sifting import Levels
 
 # No tank has more belts than this.
 _MOST_SIDE_ROWS = 30

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 
-from config.tables.words import FIGURE, PrintedLine, Word
+from config.tables.splitting.words import FIGURE, PrintedLine, Word
 
 Span = tuple[float, float]
 

@@ -9,8 +9,8 @@ from calc.message import say
 from config.tables.amounts import read_amount
 from config.tables.cells import MAX_CELLS, MAX_LINES, MAX_ROWS, SourceLine, refusal, too_large
 from config.tables.numerals import read_cell, tidy
-from config.tables.printout import split_printout
-from config.tables.words import BARS, Word, with_bars, words_in
+from config.tables.splitting.printout import split_printout
+from config.tables.splitting.words import BARS, Word, with_bars, words_in
 
 SPACE = " "
 

@@ -8,12 +8,12 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from config.tables.addons import find_addons
 from config.tables.amounts import read_amount
+from config.tables.blocks.addons import find_addons
 from config.tables.headings import MAX_HEADING_LINES, Role, is_unit, read_heading
 from config.tables.numerals import read_cell
-from config.tables.spans import MAX_PRINTED_COLUMNS, ColumnSpans, overlapped
-from config.tables.words import PrintedLine, Word, cut_phrases
+from config.tables.splitting.spans import MAX_PRINTED_COLUMNS, ColumnSpans, overlapped
+from config.tables.splitting.words import PrintedLine, Word, cut_phrases
 
 # Where one heading may end and the next begin, when only single spaces stand between them.
 _HEADINGS = (re.compile(r"[^ ].*?(?=(?<!,) [A-ZА-Я№]|$)"), re.compile(r"[^ ].*?(?=(?<!,) (?![(\[])|$)"))
@@ -22,7 +22,7 @@ _HEADINGS = (re.compile(r"[^ ].*?(?=(?<!,) [A-ZА-Я№]|$)"), re.compile(r"[^ ]
 def split_printout(lines: list[list[Word]]) -> tuple[list[list[str]], bool]:
     """The cells of each line, and whether a space between thousands may have been taken for a gap.
 
-    >>> from config.tables.words import words_in
+    >>> from config.tables.splitting.words import words_in
     >>> split_printout([words_in(line) for line in ("cm      l", " 9    950", "10  1 020")])
     ([['cm', 'l'], ['9', '950'], ['10', '1 020']], False)
     """

@@ -14,8 +14,8 @@ from config.tables.numerals import Doubtful, Marks, decimal_marks, judge_marks, 
 from config.tables.physics import LEAST_ROWS, is_usual_tank
 from config.tables.points import Block, Pair, Point, unit_name
 from config.tables.remarks import Remarks
-from config.tables.rows import sift
-from config.tables.side_tables import drop_wrapped_addons, without_side_tables
+from config.tables.rows.side_tables import drop_wrapped_addons, without_side_tables
+from config.tables.rows.sifting import sift
 from config.tables.units import CHOICES, CUBIC_METRE, FOOT, GALLON, INCH, METRE, Quantity, Unit, named_unit
 
 # Three decimals are usual in these units, and thousands are not.
