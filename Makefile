@@ -18,6 +18,7 @@ lint: .venv/tools-installed node_modules/.package-lock.json
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
 	node_modules/.bin/eslint .
+	shellcheck systemd/upgrade.sh
 
 bench: .venv/tools-installed
 	$(BIN)/python -m tests.benchmarks

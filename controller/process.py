@@ -1,5 +1,6 @@
 """The life of the service's process: protection starts first, and its outputs drop first."""
 
+import gc
 import logging
 import os
 import signal
@@ -50,6 +51,8 @@ def serve(site: Site, simulation: Simulation | None = None) -> None:
         from controller.web.server import WebServer
 
         web = parts.enter_context(WebServer(supervisor))
+        # A full collection would go through all that was imported, and hold up the lines for 0.1 s.
+        gc.freeze()
         web.announce()
         _tell_systemd("READY=1")
         while not starter.stopping.wait(1):

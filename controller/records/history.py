@@ -159,10 +159,11 @@ def _joined(one: Totals, other: Totals) -> Totals:
 
 def _point(step: Totals, start_ms: int) -> Point:
     _, first_ms, _, quality, *totals = step
-    point = Point(sampling.from_ms(max(first_ms, start_ms)), QUALITIES[quality], {}, {}, {})
-    for place, name in enumerate(VALUES):
-        least, greatest, total, count = totals[place * len(PARTS) : (place + 1) * len(PARTS)]
-        point.mean[name] = round(total / count) / PER_UNIT if count else None
-        point.min[name] = least / PER_UNIT if count else None
-        point.max[name] = greatest / PER_UNIT if count else None
-    return point
+    mean: dict[str, float | None] = dict.fromkeys(VALUES)
+    lowest, highest = mean.copy(), mean.copy()
+    parts = [iter(totals)] * len(PARTS)
+    for name, low, high, total, count in zip(VALUES, *parts, strict=True):
+        if count:
+            mean[name] = round(total / count) / PER_UNIT
+            lowest[name], highest[name] = low / PER_UNIT, high / PER_UNIT
+    return Point(sampling.from_ms(max(first_ms, start_ms)), QUALITIES[quality], mean, lowest, highest)

@@ -60,7 +60,7 @@ def deaf():
         parts.callback(stopping.set)
         parts.enter_context(loads.running(loads.deaf_host, links["modbus"]["port"]))
         parts.enter_context(loads.running(deaf_till, links["veeder_root"]["port"]))
-        trip.measure("every link on and deaf", rig, service, list(rig.site.tanks))
+        trip.measure("every link on and deaf", rig, service)
         links = service.get("/api/v1/hosts")
         assert all(link["failure"] for link in (links["mqtt"], *links["notify"]))
         answered = links["veeder_root"]["requests"]
@@ -68,7 +68,7 @@ def deaf():
 
 
 def main():
-    trip.quiet()
+    trip.high()
     deaf()
 
 

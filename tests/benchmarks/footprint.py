@@ -26,7 +26,7 @@ def start():
 
 
 def processor():
-    for tanks, lines in ((8, 1), (80, 10)):
+    for tanks, lines in ((8, 1), (80, 10), (320, 40)):
         with depot(tanks, lines=lines) as rig:
             service = rig.run()
             wait_until_permitted(rig)

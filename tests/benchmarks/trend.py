@@ -1,26 +1,19 @@
-"""Five years of 8 tanks: the size on disk, and the time of a trend of any span.
-
-    python -m tests.benchmarks.trend [FOLDER]
+"""Five years of 8 tanks: the size on disk, and the time of a trend of any span over HTTP.
 
 The tables are filled in order of time, as the service fills them, with values of the usual sizes.
-A database that is already in FOLDER is used again.
 """
 
 import random
-import sys
-import tempfile
-import time
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
 from statistics import median
 
 from controller.events import Event
 from controller.records import bookmarks, chain, samples, summaries
-from controller.records.archive import Archive
 from controller.records.database import FILE_NAME, Database
 from controller.records.history import MAX_POINTS
 from controller.records.schema import VALUES
+from tests.benchmarks.measuring import depot, wait_until_permitted
 
 TANKS = 8
 DAYS = 5 * 366
@@ -71,32 +64,35 @@ def _a_day_of_records(day):
         )
 
 
-def measure(archive):
+def measure(service):
     rng = random.Random(1)
+    service.get("/api/v1/tanks/1/history")
     for points in (500, MAX_POINTS):
         times_ms = []
         for span in (timedelta(hours=hours) for hours in SPANS_H):
             for end in (END, END - rng.random() * (timedelta(days=DAYS) - span)):
-                started_s = time.perf_counter()
-                found = archive.history(str(rng.randint(1, TANKS)), end - span, end, points)
-                times_ms.append((time.perf_counter() - started_s) * 1000)
-                assert 0 < len(found) <= points
+                query = {"from": (end - span).isoformat(), "to": end.isoformat(), "points": points}
+                answer = service.http.get(f"/api/v1/tanks/{rng.randint(1, TANKS)}/history", params=query)
+                times_ms.append(answer.raise_for_status().elapsed.total_seconds() * 1000)
+                assert 0 < len(answer.json()) <= points
         print(f"trend of {points} points: median {median(times_ms):.0f} ms, worst {max(times_ms):.0f} ms")
-    started_s = time.perf_counter()
-    rows = sum(1 for _ in archive.export("1", END - timedelta(days=365), END))
-    print(f"a year read for export: {rows} rows in {time.perf_counter() - started_s:.1f} s")
 
 
-def main(folder):
-    path = folder / FILE_NAME
-    with closing(Database(path, writable=True)) as database:
-        if not path.exists():
-            build(database)
-        megabytes = sum(file.stat().st_size for file in folder.glob(f"{FILE_NAME}*")) / 1e6
+def store_five_years(site):
+    site.data_dir.mkdir()
+    with closing(Database(site.data_dir / FILE_NAME, writable=True)) as database:
+        build(database)
+
+
+def main():
+    with depot(TANKS) as rig:
+        store_five_years(rig.site)
+        megabytes = (rig.site.data_dir / FILE_NAME).stat().st_size / 1e6
         print(f"{DAYS} days of {TANKS} tanks, with {EVENTS_A_DAY} records a day: {megabytes:.0f} MB")
-        measure(Archive(folder / "site.toml", database))
+        service = rig.run(users=False)
+        wait_until_permitted(rig)
+        measure(service)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        main(Path(sys.argv[1] if sys.argv[1:] else scratch))
+    main()

@@ -8,14 +8,13 @@ import random
 import statistics
 import sys
 import time
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 
 import pytest
 
-from controller.records.database import FILE_NAME, Database
 from tests.benchmarks import loads
 from tests.benchmarks.measuring import depot, wait_until_permitted
-from tests.benchmarks.trend import build
+from tests.benchmarks.trend import store_five_years
 from tests.drivers.conftest import with_owen_modules
 from tests.support.running import wait_for
 
@@ -90,8 +89,9 @@ def step():
 
 
 def large():
-    with depot(80, lines=10) as rig:
-        measure("80 tanks on 10 lines", rig, rig.run())
+    for tanks, lines in ((80, 10), (320, 40)):
+        with depot(tanks, lines=lines) as rig:
+            measure(f"{tanks} tanks on {lines} lines", rig, rig.run())
 
 
 def busy():
@@ -99,9 +99,7 @@ def busy():
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
     with depot() as rig, ExitStack() as load:
-        rig.site.data_dir.mkdir()
-        with closing(Database(rig.site.data_dir / FILE_NAME, writable=True)) as database:
-            build(database)
+        store_five_years(rig.site)
         service = rig.run()
         load.enter_context(loads.running(loads.browsers, service.url, 20, cores - {min(cores)}))
         exports = load.enter_context(

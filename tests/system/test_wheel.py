@@ -12,13 +12,15 @@ from tests.support.catalogue import ROOT
 from tests.support.running import Service
 
 PACKAGES = ("calc", "config", "controller", "drivers", "simulator")
+# The only picture is the README's.
+NOT_SHIPPED = shutil.ignore_patterns("__pycache__", "panel.png")
 
 
 @pytest.fixture(scope="module")
 def source(tmp_path_factory):
     copy = tmp_path_factory.mktemp("source")
     for package in PACKAGES:
-        shutil.copytree(ROOT / package, copy / package, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(ROOT / package, copy / package, ignore=NOT_SHIPPED)
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, copy)
     return copy

@@ -10,10 +10,15 @@ from controller.gauging.flags import Flag, Quality
 from controller.gauging.state import TankState
 from controller.protection.snapshot import TankView
 
+
+def iso_time(time: datetime) -> str:
+    """Pydantic would write UTC as "Z", which not every reader takes for an offset."""
+    return time.isoformat(timespec="milliseconds")
+
+
 Time = Annotated[
     datetime,
-    # Pydantic would write UTC as "Z", which not every reader takes for an offset.
-    PlainSerializer(lambda time: time.isoformat(timespec="milliseconds"), str, when_used="json"),
+    PlainSerializer(iso_time, str, when_used="json"),
     WithJsonSchema({"type": "string", "format": "date-time", "examples": ["2030-01-15T09:30:00.000+00:00"]}),
 ]
 

@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
-from pydantic import BeforeValidator, Field, TypeAdapter
+from pydantic import BeforeValidator, Field
+from pydantic_core import to_json
 
 from calc.message import RefusedError, say
 from config.site import Site
@@ -13,7 +14,7 @@ from controller.gauging.flags import Quality
 from controller.records.history import MAX_POINTS
 from controller.web.shell.dependencies import KnownTank, RunningService
 from controller.web.shell.errors import refusals
-from controller.web.shell.models import Answer, Time
+from controller.web.shell.models import Answer, Time, iso_time
 
 router = APIRouter(prefix="/api/v1", tags=["Tanks"])
 
@@ -38,9 +39,6 @@ class HistoryPoint(Values):
     quality: Quality = Field(description="The worst in the step.")
     min: Values
     max: Values
-
-
-_POINTS = TypeAdapter(list[HistoryPoint])
 
 
 def read_time(text: object) -> datetime:
@@ -72,11 +70,17 @@ def tank_history(
     if start > end:
         raise RefusedError(say("“from” is later than “to”; swap them"))
     found = [
-        {"time": point.time, "quality": point.quality, **point.mean, "min": point.min, "max": point.max}
+        {
+            **point.mean,
+            "time": iso_time(point.time),
+            "quality": point.quality,
+            "min": point.min,
+            "max": point.max,
+        }
         for point in service.recorder.history(tank.id, start, end, points)
     ]
     # Written out here, on the pool, and not by the event loop, which also carries the alarms.
-    return Response(_POINTS.dump_json(_POINTS.validate_python(found)), media_type="application/json")
+    return Response(to_json(found), media_type="application/json")
 
 
 def with_zone(time: datetime, site: Site) -> datetime:

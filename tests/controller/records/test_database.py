@@ -12,9 +12,7 @@ from controller.records.revisions import file_hash
 
 def test_the_migrations_make_what_a_new_database_has(store, tmp_path):
     def layout(connection):
-        rows = connection.exec_driver_sql(
-            "SELECT name, sql FROM sqlite_master WHERE name NOT LIKE 'alem%'"
-        )
+        rows = connection.exec_driver_sql("SELECT name, sql FROM sqlite_master WHERE name NOT LIKE 'alem%'")
         return dict(rows.all()), MigrationContext.configure(connection).get_current_heads()
 
     migrated = create_engine(f"sqlite:///{tmp_path / 'migrated.db'}", poolclass=NullPool)
