@@ -16,6 +16,8 @@ from drivers.requests import Function, Request
 
 # Any device answers one of these, if only with an exception.
 GREETINGS = (Request(Function.READ_HOLDING, 0, 1), Request(Function.READ_INPUT, 0, 1))
+# No device has these registers.
+NOWHERE = (Request(Function.READ_HOLDING, 0xE9A7, 1), Request(Function.READ_INPUT, 0xE9A7, 1))
 # The longest that a device is expected to think; a Modbus TCP gateway waits a second for a silent one.
 PATIENCE_S = 0.35
 _GATEWAY_PATIENCE_S = 1.3
@@ -121,12 +123,17 @@ class Reader:
         return request.data_of(pdu) if pdu and not pdu[0] & 0x80 else None
 
     def _learn_pace(self, greeting: Request) -> None:
-        """Some devices need a silence before a request, and some meet a register that they lack with one."""
+        """Some devices need a silence before a request, and some meet a register that they lack with one.
+
+        Only those get a short wait, since a reply that comes after it is lost or taken for the next.
+        """
         self._pause_s, began_s = 0, monotonic()
         if not self._reply(greeting):
             self._pause_s = _PAUSE_FOR_THE_SLOW_S
         elif not self._caller.line.is_gateway:
-            self._wait_s = max(3 * (monotonic() - began_s), _LEAST_WAIT_S)
+            short_wait_s = max(3 * (monotonic() - began_s), _LEAST_WAIT_S)
+            if not all(map(self._reply, NOWHERE)):
+                self._wait_s = short_wait_s
 
     def _reply(self, request: Request) -> bytes | None:
         """A damaged one is asked for again."""

@@ -14,15 +14,13 @@ from drivers.decoding import raw_value
 from drivers.fetch import Decoded, Fetch
 from drivers.preview import out_of_range
 from drivers.requests import Function, Request, read_cell, read_channels
-from drivers.scan.caller import Caller, Reader
+from drivers.scan.caller import NOWHERE, Caller, Reader
 from drivers.scan.progress import Watcher
 
 Read = Callable[[Request], tuple[int, ...] | None]
 
 # Other data read as a float are mostly far smaller, or far larger.
 _PLAUSIBLE = (1e-4, 1e7)
-# A device that answers this answers anything, so that its answers say nothing of its map.
-_NOWHERE = Request(Function.READ_HOLDING, 0xE9A7, 1)
 _USUAL_TRY_S = 0.05
 
 
@@ -64,7 +62,8 @@ def _relays(name: str, profile: Profile, read: Read) -> Fit | None:
     banks = [read_channels(bank) for bank in (profile.outputs, profile.inputs) if bank]
     settings = [Request(Function.READ_HOLDING, e.address, 1) for e in profile.setup if not e.optional]
     requests = (*banks, *settings)
-    if any(read(request) is None for request in requests) or read(_NOWHERE) is not None:
+    # A device that has any register that is asked for says nothing of its map by having these.
+    if any(read(request) is None for request in requests) or read(NOWHERE[0]) is not None:
         return None
     # Many a sensor has no coils, and a stretch of registers that hold 0.
     is_telling = any(r.function is not Function.READ_HOLDING or read(r) != (0,) for r in requests)

@@ -3,6 +3,8 @@
 import os
 import struct
 import termios
+import time
+from contextlib import closing
 from threading import Event, Thread, Timer
 
 import pytest
@@ -13,6 +15,8 @@ from config.line import LineSettings
 from config.profile import parse_profile
 from drivers.port import PortError
 from drivers.preview import preview
+from drivers.requests import Function, Request
+from drivers.scan.caller import Caller, Reader
 from drivers.scan.draft import draft_profile
 from drivers.scan.fits import fitting_profiles
 from drivers.scan.matching import Sighting, matches
@@ -122,6 +126,18 @@ def test_a_cancelled_scan_keeps_what_it_has_and_told_how_long_it_would_take(far_
     # 247 addresses at 55 + 25 ms each.
     assert 19.7 < reports[0].left_s < 20.5
     assert reports[0].share < reports[-1].share < 1
+
+
+def test_a_quick_devices_one_slow_reply_is_not_taken_for_the_next_register(far_end):
+    slave = Slave({0: 0, 1: 11, 2: 22})
+
+    def slow_at_register_1(request):
+        time.sleep(0.15 if request[2:4] == b"\0\1" else 0)
+        return slave(request)
+
+    with closing(Caller(plug(far_end, {1: slow_at_register_1}))) as caller:
+        reader = Reader(caller, 1)
+        assert [reader.read(Request(Function.READ_HOLDING, place, 1)) for place in (1, 2)] == [(11,), (22,)]
 
 
 def test_a_line_with_another_master_is_left_alone(far_end):
