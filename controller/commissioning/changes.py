@@ -20,6 +20,7 @@ from controller.conflict import ConflictError
 from controller.failure import FailureError
 from controller.listening import try_panel
 from controller.records.database import StorageError
+from controller.records.revisions import revision_of
 from controller.service import Service
 from controller.supervisor import Supervisor
 
@@ -147,7 +148,10 @@ class Changes:
         changed = {key_of(difference, proposal.site, tank): difference for difference in proposal.differences}
         old = {key: difference.old for key, difference in changed.items()}
         new = {key: difference.new for key, difference in changed.items()}
-        self._supervisor.service.events.put("settings_changed", tank, who, old=old, new=new)
+        revision = revision_of(proposal.site).id
+        self._supervisor.service.events.put(
+            "settings_changed", tank, who, old=old, new=new, revision=revision
+        )
 
     def _upload_named(self, name: object) -> Upload | None:
         upload = self._upload

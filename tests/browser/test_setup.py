@@ -51,8 +51,7 @@ def test_from_an_empty_folder_to_a_sealed_receipt_by_touch_and_in_russian(tmp_pa
 
 
 def first_account(finger):
-    finger.tap(finger.page.locator("main a[href='/setup']"))
-    finger.press("Инженера ещё нет")
+    finger.press("Настроить объект")
     finger.type("Имя пользователя", "Ким")
     finger.type("Пароль", "12341234")
     finger.type("Пароль ещё раз", "12341234")
@@ -83,7 +82,7 @@ def add_line_and_devices(finger):
         finger.choose("Тип устройства", kind)
 
     add_device(1, "КОРУНД")
-    finger.choose("Единица давления", "kPa")
+    finger.choose("Единица давления", "кПа")
     finger.press("Записать в черновик")
     add_device(3, "WB-MR6C")
     finger.press("Записать в черновик")

@@ -12,6 +12,8 @@ from controller.protection.alarm_kinds import Priority
 from controller.protection.alarms import AlarmKey
 from controller.protection.latch import STOP_TEXTS
 from controller.records.chain import Record
+from controller.web.setup.labels import label_of
+from controller.web.setup.places import in_words, parsed_key
 
 ALARM_KINDS = ("alarm_raised", "alarm_cleared", "alarm_acknowledged", "horn_silenced", "trip", "pump_reset")
 
@@ -142,7 +144,7 @@ def entry_of(record: Record) -> AuditEntry:
         for key, name in _FIELDS.items()
         if body.get(key) is not None
     )
-    return AuditEntry(record, TITLES.get(record.kind, record.kind), None, alarm, (*facts, *_changes(body)))
+    return AuditEntry(record, TITLES.get(record.kind, record.kind), None, alarm, (*facts, *changes_in(body)))
 
 
 def _reworded(stored: Mapping[str, Any], english: str) -> Message | str:
@@ -160,11 +162,13 @@ def _reworded(stored: Mapping[str, Any], english: str) -> Message | str:
     return english
 
 
-def _changes(body: Mapping[str, Any]) -> Iterator[Message]:
+def changes_in(body: Mapping[str, Any]) -> Iterator[Message]:
     old, new = body.get("old", {}), body.get("new", {})
     for key in {**old, **new}:
+        # The keys of a tank's own page are stored bare.
+        name = in_words(parsed_key(key)) if "." in key else label_of(["tanks", key])
         yield say(
-            "{name}: {old} → {new}", name=key, old=_value(key, old.get(key)), new=_value(key, new.get(key))
+            "{name}: {old} → {new}", name=name, old=_value(key, old.get(key)), new=_value(key, new.get(key))
         )
 
 

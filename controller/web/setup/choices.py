@@ -19,6 +19,7 @@ from config.site_edit import Place
 from config.tables.units import CHOICES
 from config.tank import CHANNEL_KEYS
 from controller.commissioning.draft import MAP, SiteDraft
+from controller.i18n import Translator
 from controller.web.setup.labels import choice_label
 
 NEW_MAP = "+"
@@ -26,13 +27,15 @@ NEW_MAP = "+"
 _BAUD_RATES = (1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)
 
 
-def choices_for(draft: SiteDraft, place: Place, key: str) -> Mapping[str, Message | str] | None:
+def choices_for(
+    draft: SiteDraft, place: Place, key: str, _: Translator
+) -> Mapping[str, Message | str] | None:
     if MAP in place:
         return None
     if place[0] == "tanks" and (key in SENSORS or key in CHANNEL_KEYS):
-        return dict(_devices_for(draft, key))
+        return dict(_devices_for(draft, key, _))
     if "temperature" in place and key == "device":
-        return dict(_devices_for(draft, "temperature"))
+        return dict(_devices_for(draft, "temperature", _))
     if key in ("line", "device", "tank"):
         return {name: name for name in _ids(draft, f"{key}s")}
     if key == "profile":
@@ -77,23 +80,21 @@ def _ids(draft: SiteDraft, table: str) -> list[str]:
     return [str(entry["id"]) for entry in draft.at([table]) or () if "id" in entry]
 
 
-def _devices_for(draft: SiteDraft, key: str) -> Iterator[tuple[str, Message]]:
+def profile_title(draft: SiteDraft, _: Translator, name: str) -> str:
+    with suppress(BadInputError):
+        return _.text(str(draft.profile(name).get("title", name)))
+    return name
+
+
+def _devices_for(draft: SiteDraft, key: str, _: Translator) -> Iterator[tuple[str, str]]:
     """Those whose profile has what the key needs."""
     for device in draft.at(["devices"]) or ():
         with suppress(BadInputError, KeyError):
-            profile = draft.profile(device["profile"])
+            profile, name = draft.profile(device["profile"]), str(device["id"])
             gives = [device["measures"]] if "measures" in device else profile.get("values", {})
             if SENSORS[key].quantity in gives if key in SENSORS else CHANNEL_KEYS[key] in profile:
-                yield (
-                    str(device["id"]),
-                    say(
-                        "{name}: {value}",
-                        name=device["id"],
-                        value=device["profile"]
-                        if device["profile"] in shipped_profiles()
-                        else profile.get("title", ""),
-                    ),
-                )
+                title = _.text(str(profile.get("title", name)))
+                yield name, name if title == name else f"{name}: {title}"
 
 
 def _profiles(draft: SiteDraft) -> Iterator[tuple[str, str]]:

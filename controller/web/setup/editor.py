@@ -23,6 +23,8 @@ from controller.web.setup import outline
 from controller.web.setup.choices import NEW_MAP, preset, serial_ports
 from controller.web.setup.fields import PASSWORD_KEY, Typed, form_fields, value_of
 from controller.web.setup.labels import label_of
+from controller.web.setup.layout import layout_of
+from controller.web.setup.places import spelled
 from controller.web.setup.state import At, Draft
 from controller.web.shell.dependencies import RunningService, Translate, body_limit
 from controller.web.shell.models import Answer, Body
@@ -47,7 +49,7 @@ class HeldFile(Answer):
 
 
 def page_url(place: Place) -> str:
-    return f"/setup/edit?at={outline.spelled(place)}" if place else "/setup"
+    return f"/setup/edit?at={spelled(place)}" if place else "/setup"
 
 
 def _above(draft: SiteDraft, place: Place) -> Place:
@@ -65,13 +67,13 @@ def table_page(
     entry = draft.at(place[:2]) if len(place) > 1 and isinstance(place[1], int) else None
     return page(
         "setup/table.html",
-        at=outline.spelled(place),
+        at=spelled(place),
         place=place,
         title=label_of(place),
         entry=(entry or {}).get("id"),
         written=written,
-        fields=fields,
-        branches=list(outline.branches(draft, place)) if written is not None else [],
+        layout=layout_of(place, fields),
+        branches=list(outline.branches(draft, place, _)) if written is not None else [],
         ports=serial_ports() if any(field.key == "port" for field in fields) else [],
         back=page_url(_above(draft, place)),
         removable=outline.can_be_removed(draft, place),

@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 
 from calc.message import Message, RefusedError, say
 from config.site_edit import Place
-from config.tank import METHOD_KEYS, Channel
+from config.tank import Channel
 from controller.commissioning.draft import SiteDraft
 from controller.i18n import Translator
 from controller.web.setup.choices import choices_for
@@ -25,15 +25,19 @@ PASSWORD_KEY = "password_file"
 _FILE_KEYS = ("tls_certificate", "tls_key", "ca_file", "cert_file", "key_file")
 # The data folder holds the users who would be changing it.
 _LEFT_OUT = ("data_dir",)
-# Optional keys that most sites need. The other optional ones are folded away.
-_EVERYDAY = """
-    name method time_zone language shift_ends listen baud parity unit channel measures span
-    table_error_pct table_level_unit table_volume_unit mount_offset_mm vents_freely pressure level
-    density temperature water horn pump_permit pump_running high_level_switch level_error_mm
-    density_error_kg_m3 temperature_error_c order scale verified username password_file tls port kind
-    closed_from closed_until
+_EXAMPLES = {
+    "listen": "0.0.0.0:5020",
+    "broker": "mqtt.example.org:8883",
+    "site_id": "depot-1",
+    "url": "tgram://TOKEN/CHAT",
+    "span": "0 400",
+    "range_mbar": "0 400",
+}
+# The on-screen keyboard opens on Latin letters for these.
+_LATIN_KEYS = """
+    port listen broker url site_id host_names kiosk_user username password_file shift_ends closed_from
+    closed_until
 """.split()  # noqa: SIM905
-_METHOD_OF = {key: method for method, keys in METHOD_KEYS.items() for key in keys} | {"vents_freely": "simon"}
 
 
 @dataclass(frozen=True)
@@ -46,10 +50,16 @@ class FormField:
     typed: Typed
     hint: str
     required: bool
-    everyday: bool
     choices: Mapping[str, Message | str]
     kinds: list[Any]
-    method: str | None
+
+    @property
+    def example(self) -> str | None:
+        return _EXAMPLES.get(self.key)
+
+    @property
+    def is_latin(self) -> bool:
+        return self.key in _LATIN_KEYS
 
 
 def form_fields(
@@ -60,27 +70,16 @@ def form_fields(
         if table_model(field) or key in _LEFT_OUT:
             continue
         kinds, default = alternatives(field.annotation), _default(field)
-        choices = choices_for(draft, place, key) or _literal_choices(key, kinds)
+        if (choices := choices_for(draft, place, key, _)) is None:
+            choices = _literal_choices(key, kinds)
         control = _control(key, kinds, place, has_choices=choices is not None)
         value = written.get(key, default if control in ("switch", "choice") else None)
         typed = _as_typed(control, value, _)
         if choices is not None and control != "channel":
             # What a file names and the form does not know must not be lost by saving the form.
             choices = {str(typed): str(typed), **choices} if typed and typed not in choices else choices
-        is_everyday = field.is_required() or key in _EVERYDAY
-        hint = _text(default, _)
-        yield FormField(
-            key,
-            label_of((*place, key)),
-            control,
-            typed,
-            hint,
-            field.is_required(),
-            is_everyday,
-            choices or {},
-            kinds,
-            _METHOD_OF.get(key) if place[0] == "tanks" else None,
-        )
+        label, hint = label_of((*place, key)), _text(default, _)
+        yield FormField(key, label, control, typed, hint, field.is_required(), choices or {}, kinds)
 
 
 def value_of(field: FormField, typed: Typed, _: Translator) -> Any:

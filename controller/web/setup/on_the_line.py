@@ -16,7 +16,7 @@ from config.site_edit import Place
 from controller.commissioning.draft import SiteDraft
 from controller.commissioning.line_work import Work, is_polled
 from controller.web.setup.labels import choice_label, label_of
-from controller.web.setup.outline import spelled
+from controller.web.setup.places import spelled
 from controller.web.setup.state import DevicePlace, Draft, LinePlace
 from controller.web.shell.dependencies import Engineer, RunningService, panel_of
 from controller.web.shell.models import Body

@@ -1,9 +1,9 @@
 """The tables of a site file and of its profiles as a tree, read from their models."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache, partial
 from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
@@ -16,10 +16,13 @@ from config.site_edit import Place
 from config.site_file import SiteFile
 from config.tank import Channel
 from controller.commissioning.draft import MAP, SiteDraft
+from controller.i18n import Translator
+from controller.web.setup.choices import profile_title
 from controller.web.setup.labels import label_of
+from controller.web.setup.places import spelled
 from controller.web.shell.refusal import HttpError
 
-_NAMING_KEYS = ("id", "name", "title", "label", "product", "line", "address", "profile", "device", "tank")
+_NAMING_KEYS = ("id", "name", "title", "label", "product", "profile", "device", "tank", "line", "address")
 _PLACING_KEYS = ("port", "listen", "broker", "register", "type")
 
 
@@ -30,23 +33,7 @@ class Branch:
     title: Message | str
     entries: dict[str, str]
     new_place: str | None
-
-
-def spelled(place: Place) -> str:
-    return ".".join(map(str, place))
-
-
-def parsed(text: str) -> tuple[str | int, ...]:
-    return tuple(int(part) if part.isascii() and part.isdigit() else part for part in text.split(".") if part)
-
-
-def parsed_key(key: str) -> tuple[str | int, ...]:
-    """The place of a key as a mistake names it.
-
-    >>> parsed_key("tanks[1].horn")
-    ('tanks', 0, 'horn')
-    """
-    return parsed(re.sub(r"\[(\d+)\]", lambda found: f".{int(found[1]) - 1}", key))
+    is_list: bool = False
 
 
 def alternatives(annotation: Any) -> list[Any]:
@@ -95,21 +82,22 @@ def model_at(draft: SiteDraft, place: Place) -> type[BaseModel]:
     raise HttpError(404, say("There is no such page or record"))
 
 
-def branches(draft: SiteDraft, place: Place) -> Iterator[Branch]:
+def branches(draft: SiteDraft, place: Place, _: Translator) -> Iterator[Branch]:
     """A table with no keys of its own, such as `hosts`, gives its branches to the one above."""
     written = draft.at(place) or {}
+    summary = partial(_summary, _, cache(partial(profile_title, draft, _)))
     for key, field in keys_of(model_at(draft, place)).items():
         if not (found := table_model(field)):
             continue
         (model, is_list), here = found, (*place, key)
         if is_list:
             tables = draft.at(here) or ()
-            entries = {spelled((*here, number)): _summary(table) for number, table in enumerate(tables)}
-            yield Branch(label_of(here), entries, spelled((*here, len(tables))))
+            entries = {spelled((*here, number)): summary(table) for number, table in enumerate(tables)}
+            yield Branch(label_of(here), entries, spelled((*here, len(tables))), is_list=True)
         elif not has_keys(model):
-            yield from branches(draft, here)
+            yield from branches(draft, here, _)
         elif key in written or not is_optional(field):
-            yield Branch(label_of(here), {spelled(here): _summary(written.get(key, {}))}, None)
+            yield Branch(label_of(here), {spelled(here): summary(written.get(key, {}))}, None)
         else:
             yield Branch(label_of(here), {}, spelled(here))
 
@@ -136,8 +124,16 @@ def can_be_removed(draft: SiteDraft, place: Place) -> bool:
     return isinstance(place[-1], int) or is_optional(keys_of(model_at(draft, place[:-1]))[str(place[-1])])
 
 
-def _summary(table: dict[str, Any]) -> str:
-    words = [str(table[key]) for key in (*_NAMING_KEYS, *_PLACING_KEYS) if key in table]
+def _summary(_: Translator, title_of_profile: Callable[[str], str], table: dict[str, Any]) -> str:
+    wordings: dict[str, Callable[[str], str]] = {
+        "profile": title_of_profile,
+        "line": lambda name: _(say("line {id}", id=name)),
+        "address": lambda address: _(say("address {address}", address=address)),
+        "register": lambda register: _(say("register {register}", register=register)),
+    }
+    words = [
+        wordings.get(key, str)(str(table[key])) for key in (*_NAMING_KEYS, *_PLACING_KEYS) if key in table
+    ]
     # The rest of a notification's URL is a secret.
     scheme = [str(table["url"]).partition("://")[0]] if "url" in table else []
     return " · ".join(words + scheme)

@@ -1,20 +1,24 @@
 """The draft as a whole: its mistakes, what it would change, applying it, and going back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
 from fastapi.responses import HTMLResponse
 
-from calc.message import say
+from calc.message import Message, say
 from config.problems import BadInputError, Problem
 from config.site_edit import Place
 from controller.commissioning.differences import Difference
 from controller.commissioning.draft import MAP, SiteDraft
 from controller.i18n import Translator
+from controller.records.chain import Record
+from controller.web.audit.entries import changes_in
 from controller.web.setup import outline
 from controller.web.setup.editor import NextPage, page_url
-from controller.web.setup.labels import choice_label, label_of
+from controller.web.setup.labels import choice_label
+from controller.web.setup.places import in_words, parsed_key
 from controller.web.setup.state import Draft
 from controller.web.shell.dependencies import Engineer, RunningService, Translate, panel_of
 from controller.web.shell.models import Body
@@ -46,7 +50,7 @@ def setup_page(page: Page, draft: Draft, _: Translate) -> HTMLResponse:
         draft.check()
     except BadInputError as error:
         mistakes = [_remark(draft, problem, _) for problem in error.problems]
-    branches = list(outline.branches(draft, ()))
+    branches = list(outline.branches(draft, (), _))
     return page("setup/index.html", branches=branches, mistakes=mistakes, is_edited=draft.is_edited)
 
 
@@ -54,7 +58,7 @@ def setup_page(page: Page, draft: Draft, _: Translate) -> HTMLResponse:
 def review_page(page: Page, request: Request, draft: Draft, _: Translate) -> HTMLResponse:
     proposal = panel_of(request).changes.propose_draft(draft)
     rows = [
-        (_named(found.place, found.entry, _), _shown(found, found.old), _shown(found, found.new))
+        (in_words(found.place, found.entry), _shown(found, found.old), _shown(found, found.new))
         for found in proposal.differences
     ]
     warnings = [_remark(draft, warning, _) for warning in proposal.site.warnings]
@@ -78,7 +82,9 @@ def discard_draft(request: Request, _user: Engineer) -> NextPage:
 @router.get("/earlier")
 def earlier_page(page: Page, service: RunningService, _user: Engineer) -> HTMLResponse:
     records = service.recorder.records(kinds=["settings_revision"], newest_first=True, limit=_REVISIONS_SHOWN)
-    return page("setup/earlier.html", records=records, running=service.recorder.revision(service.site))
+    changes = service.recorder.records(kinds=["settings_changed"], newest_first=True, limit=_REVISIONS_SHOWN)
+    revisions = [(record, *_change_to(record, changes)) for record in records]
+    return page("setup/earlier.html", revisions=revisions, running=service.recorder.revision(service.site))
 
 
 @router.post("/earlier")
@@ -91,8 +97,15 @@ def go_back(draft: Draft, service: RunningService, record: Annotated[int, Query(
     return NextPage(url="/setup/review")
 
 
+def _change_to(revision: Record, changes: Sequence[Record]) -> tuple[str | None, list[Message]]:
+    """Who brought this revision from the panel, and what they changed. It may have been in force twice."""
+    own = [change for change in changes if change.body.get("revision") == revision.body["revision"]]
+    nearest = min(own, key=lambda change: abs(change.sequence - revision.sequence), default=None)
+    return (nearest.who, list(changes_in(nearest.body))) if nearest else (None, [])
+
+
 def _remark(draft: SiteDraft, problem: Problem, _: Translator) -> Remark:
-    place: Place = outline.parsed_key(str(problem.where))
+    place: Place = parsed_key(str(problem.where))
     if problem.file != str(draft.path):
         owner = draft.naming(problem.file)
         if not owner or owner[0] == "tanks":
@@ -101,19 +114,8 @@ def _remark(draft: SiteDraft, problem: Problem, _: Translator) -> Remark:
     if not place:
         return Remark(_(problem.message), page_url(()))
     entry = draft.at(place[:2]) if len(place) > 1 and isinstance(place[1], int) else None
-    text = f"{_named(place, (entry or {}).get('id'), _)}: {_(problem.message)}"
+    text = f"{_(in_words(place, (entry or {}).get('id')))}: {_(problem.message)}"
     return Remark(text, page_url(outline.nearest_page(draft, place)))
-
-
-def _named(place: Place, entry: str | None, _: Translator) -> str:
-    """Such as “Tanks · 2 · Horn · Channel”."""
-    words = (
-        _(label_of(place[: depth + 1]))
-        if isinstance(part, str)
-        else str(entry if depth == 1 and entry else part + 1)
-        for depth, part in enumerate(place)
-    )
-    return " · ".join(words)
 
 
 def _shown(difference: Difference, value: object) -> object:

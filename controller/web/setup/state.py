@@ -7,7 +7,8 @@ from fastapi import Depends, Query, Request
 from calc.message import say
 from config.site_edit import Place
 from controller.commissioning.draft import SiteDraft
-from controller.web.setup.outline import model_at, parsed
+from controller.web.setup.outline import model_at
+from controller.web.setup.places import parsed
 from controller.web.shell.dependencies import Engineer, panel_of
 from controller.web.shell.refusal import HttpError
 

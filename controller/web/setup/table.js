@@ -17,13 +17,19 @@ function typed(field) {
   return inputs[0].value;
 }
 
-// A field that the tank's way of gauging has no use for is hidden, and goes as empty.
-function showMethod() {
-  for (const field of fields) field.hidden = (field.dataset.method ?? elements.method.value) !== elements.method.value;
+// A field that the tank's way of gauging or the device's kind has no use for is hidden, and goes as empty.
+const chooser = elements.namedItem(form.dataset.chooser);
+const idle = new Map(Object.entries(JSON.parse(form.dataset.idle)));
+
+function hideIdle({ unlessFilled = false }) {
+  for (const field of fields) {
+    const isIdle = idle.get(chooser.value)?.includes(field.dataset.key) ?? false;
+    field.hidden = isIdle && !(unlessFilled && typed(field));
+  }
 }
-if (elements.namedItem("method")) {
-  elements.method.addEventListener("change", showMethod);
-  showMethod();
+if (chooser) {
+  chooser.addEventListener("change", () => hideIdle({}));
+  hideIdle({ unlessFilled: true });
 }
 
 let onwards = null;
@@ -63,12 +69,12 @@ function tableFacts({ table, warnings }) {
 }
 
 function takesFile(field) {
-  const [name, chooser] = field.querySelectorAll("input");
+  const [name, picker] = field.querySelectorAll("input");
   const about = field.querySelector("[data-about]");
   const units = field.dataset.key === "table" ? { level_unit: elements.table_level_unit, volume_unit: elements.table_volume_unit } : null;
 
   async function upload() {
-    const [file] = chooser.files;
+    const [file] = picker.files;
     if (!file) return;
     const stated = Object.entries(units ?? {}).map(([key, select]) => [key, select.value]);
     const query = new URLSearchParams([["name", file.name], ...stated.filter(([, unit]) => unit)]);
@@ -83,10 +89,10 @@ function takesFile(field) {
   }
 
   field.querySelector("[data-chooses]").addEventListener("click", () => {
-    chooser.value = "";
-    chooser.click();
+    picker.value = "";
+    picker.click();
   });
   field.querySelector("[data-clears]")?.addEventListener("click", () => (name.value = ""));
-  for (const control of [chooser, ...Object.values(units ?? {})]) control.addEventListener("change", upload);
+  for (const control of [picker, ...Object.values(units ?? {})]) control.addEventListener("change", upload);
 }
 fields.filter((field) => field.dataset.control === "file").forEach(takesFile);

@@ -6,7 +6,7 @@ import { _, DECIMAL_MARK, language } from "./i18n.js";
 const FIELDS = "textarea, input:is(:not([type]), [type=text], [type=password], [type=search])";
 const LAYOUTS = {
   number: ["12345−⌫", `67890${DECIMAL_MARK}⏎`],
-  en: ["1234567890-⌫", "qwertyuiop/", "asdfghjkl,.⏎", "⇧zxcvbnm ⇄▾"],
+  en: ["1234567890-⌫", "qwertyuiop:/", "asdfghjkl,.⏎", "⇧zxcvbnm ⇄▾"],
   ru: ["1234567890-ё⌫", "йцукенгшщзхъ/", "фывапролджэ.⏎", "⇧ячсмитьбю ⇄▾"],
   signs: ["1234567890-⌫", "!@#$%^&*()_=", "+[]{}<>\\|~`⏎", "№;:'\"?«» ⇄▾"],
 };
@@ -17,6 +17,7 @@ const board = el("div", { id: "keyboard", hidden: true });
 const toggles = document.querySelectorAll("[data-toggles-keyboard]");
 let field = null;
 let layout = language;
+let askedFor = "";
 let shifted = false;
 
 /** On by default for a touch screen that is not a phone's, since a phone brings its own. */
@@ -34,6 +35,8 @@ function attach(target) {
   // A field of a dialog that has just closed keeps the focus until the next frame.
   field = isWanted() && target?.matches(FIELDS) && !target.readOnly && target.checkVisibility() ? target : null;
   if (field) {
+    // A field may ask for its own letters with `lang`.
+    if (field.lang !== askedFor) layout = (askedFor = field.lang) || language;
     // "none" keeps the system's own keyboard away.
     field.dataset.mode = field.inputMode;
     field.inputMode = "none";

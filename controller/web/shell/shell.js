@@ -86,7 +86,12 @@ onClick(byId("user"), async () => {
 onSession(showUser);
 showUser();
 if ("locked" in root.dataset) setSession(null);
-if (byId("log-in-to-view")) onClick(byId("log-in-to-view"), async () => (await logIn()) && location.reload());
+const loginToView = byId("log-in-to-view");
+if (loginToView) {
+  onClick(loginToView, async () => (await logIn(document.querySelector("main h2").textContent)) && location.reload());
+  // A locked panel comes to this page by itself; anyone else has just asked for another.
+  if (!("locked" in root.dataset)) loginToView.click();
+}
 
 byId("open-menu").addEventListener("click", () =>
   byId("menu").open ? byId("menu").close() : openDialog(byId("menu")),

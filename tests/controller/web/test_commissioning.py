@@ -57,6 +57,7 @@ def test_a_change_is_shown_then_written_applied_and_audited(web):
     (event,) = events(web, "settings_changed")
     assert (event.tank, event.who) == ("1", "engineer")
     assert event.details == {
+        "revision": web.recorder.revision(web.service.site),
         "old": {"mount_offset_mm": 60, "trip_level_mm": 2390},
         "new": {"mount_offset_mm": 70, "trip_level_mm": 2340},
     }

@@ -35,7 +35,7 @@ def test_the_audit_log_says_who_when_and_from_what_to_what(make_web):
     web = make_web(site={"time_zone": "Asia/Yekaterinburg"})
     web.bench.events.put("settings_changed", "1", "Petrov", old={"product": "<b>"}, new={"product": "ДТ"})
     web.run(1)
-    line = "2030-01-01 05:00:01 Tank 1 Petrov Settings changed product: <b> → ДТ"
+    line = "2030-01-01 05:00:01 Tank 1 Petrov Settings changed Grade: <b> → ДТ"
     assert line in text_of(web, "/audit")
 
 

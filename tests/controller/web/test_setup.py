@@ -90,6 +90,13 @@ def test_every_route_needs_an_engineer(web):
         assert web.http.get(path, headers=web.headers("operator")).status_code == 403, path
 
 
+def test_a_sensor_that_no_device_could_be_is_not_typed_in(web):
+    assert re.search(
+        r'<select name="level">\s*<option value="">—</option>\s*</select>',
+        page(web, "/setup/edit?at=tanks.0"),
+    )
+
+
 def test_a_mistake_is_named_by_its_field_and_changes_nothing(web):
     refused = edit(
         web, "tanks.0", warn_level_mm="2,240", table_expires="31.02.27", horn=["r", ""], product="A"
@@ -118,6 +125,8 @@ def test_a_name_is_applied_with_no_gap_in_protection(web):
     assert on_disk(web)["tanks"][0]["table_expires"].isoformat() == "2030-12-01"
     (change,) = recorded(web, "settings_changed")
     assert (change.who, change.body["new"]["tanks[1].name"]) == ("engineer", "<b>РГС-25</b>")
+    for path in ("/setup/earlier", "/audit"):
+        assert "Tanks · No. 1 · Name: not set → <b>РГС-25</b>" in page(web, path)
     assert "<b>РГС" not in web.http.get("/setup", headers=web.headers("engineer")).text
 
 
