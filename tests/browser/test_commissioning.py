@@ -65,7 +65,7 @@ def test_commissioning_a_tank(make_rig, open_page):
 
     press(page, "Run the proof test…")
     press(page, "Sound the horn and stop the pump")
-    expect(page.locator("#proof-result dd")).to_have_text(["followed", "followed"])
+    expect(page.locator("#proof-result dd")).to_have_text(["followed", "followed", "not wired"])
     assert not rig.permit("1")
     press(page, "Reset the trip")
     assert not rig.permit("1")

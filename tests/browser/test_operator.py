@@ -18,7 +18,7 @@ def test_fill_horn_silence_trip_refused_reset_draw_down_and_reset(rig, open_page
     expect(strip).to_contain_text("No alarms")
 
     rig.fill("1", mm_s=2)
-    expect(card).to_contain_text(re.compile(r"↑ .*m³/h · H0\.9 in"))
+    expect(card).to_contain_text(re.compile(r"H0\.9 in .*↑ .*m³/h"))
     rig.rest("1")
     rig.set("1", level_mm=2800)
     expect(strip).to_contain_text("Tank 1 · Level at H0.9")

@@ -3,6 +3,7 @@
 import { confirmAction } from "../shell/dialogs.js";
 import { el } from "../shell/dom.js";
 import { _, DECIMAL_MARK, NO_VALUE, number, parseNumber, quoted } from "../shell/i18n.js";
+import { tankName } from "../shell/priority.js";
 
 export const form = document.getElementById("settings");
 export const tank = form.dataset.tank;
@@ -82,7 +83,7 @@ export function confirmChange({ differences, effects, trips, warnings }) {
     trips ? _("The level is at or above this H0.95: the pump will be stopped.") : _("They take effect at once, with no restart."),
   );
   return confirmAction({
-    title: _("Apply these settings to tank {id}?", { id: tank }),
+    title: _("{tank}: apply these settings?", { tank: tankName(tank) }),
     body: [outcome, table, ...warnings.map(warningNote)],
     action: _("Apply"),
     danger: trips,

@@ -7,6 +7,7 @@ import { confirmAction, openDialog } from "../shell/dialogs.js";
 import { el, redraw, setText } from "../shell/dom.js";
 import { _, when } from "../shell/i18n.js";
 import { onLive } from "../shell/live.js";
+import { tankName } from "../shell/priority.js";
 
 const part = (id) => document.getElementById(id);
 const [proofPath, isolationPath] = ["/proof-test", "/isolation"].map((rest) => tankPath(tank, rest));
@@ -47,7 +48,7 @@ async function loadTest() {
 
 onClick(part("proof-test"), async () => {
   const agreed = await confirmAction({
-    title: _("Run the proof test of tank {id}?", { id: tank }),
+    title: _("{tank}: run the proof test?", { tank: tankName(tank) }),
     body: _("Warn the people on site. The pump stops for every tank that shares it."),
     action: _("Sound the horn and stop the pump"),
     danger: true,
@@ -56,7 +57,7 @@ onClick(part("proof-test"), async () => {
 });
 onClick(part("proof-reset"), async () => {
   const agreed = await confirmAction({
-    title: _("Reset the trip of tank {id}?", { id: tank }),
+    title: _("{tank}: reset the pump?", { tank: tankName(tank) }),
     body: _("The pump may start at once. Make sure that nobody is working on it."),
     action: _("Reset the trip"),
   });

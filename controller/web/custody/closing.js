@@ -93,8 +93,8 @@ watch(async ({ outcome, settles_in_s: seconds }) => {
   showNotes("remarks", notes);
 });
 
-function settlingText() {
-  if (flowing || settlesIn == null) return NO_VALUE;
+function settlingText(tank) {
+  if (flowing || settlesIn == null || tank.level_mm == null) return NO_VALUE;
   return settlesIn ? _("{time} more", { time: duration(settlesIn) }) : _("settled");
 }
 
@@ -108,7 +108,7 @@ onTank((tank, figure) => {
     [_("Level now, mm"), figure(tank.level_mm, 1)],
     [_("Flow, m³/h"), number(tank.rate_m3_h, 1)],
     ...(direction > 0 ? [[_("Room under H0.9, t"), figure(tank.room_to_warn?.mass_t, 3)], ...countdowns] : [[_("Mass now, t"), figure(tank.mass_t, 3)]]),
-    [_("Settling"), settlingText()],
+    [_("Settling"), settlingText(tank)],
   ]);
   showNotes("pump", direction > 0 ? tank.stops.map(({ text }) => [_("The pump is stopped: {reason}", { reason: text }), "danger"]) : []);
 });

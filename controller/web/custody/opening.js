@@ -4,6 +4,7 @@ import { onSubmit } from "../shell/actions.js";
 import { api, tankPath } from "../shell/api.js";
 import { confirmAction } from "../shell/dialogs.js";
 import { _, parseNumber } from "../shell/i18n.js";
+import { tankName } from "../shell/priority.js";
 import { nameDips, withDips } from "./dips.js";
 import { drawing, look, onTank, proceed, remarksOn, showFacts, showNotes, shownOperation, watch, waybillMass } from "./operation.js";
 
@@ -46,7 +47,7 @@ async function showOutlook() {
   const notes = forecast ? notesOn(forecast) : [];
   if (query && target?.value) {
     const [[text, tone]] = notesOn(await look(`/forecast?${plan(1)}`, target.value));
-    notes.push([`${_("Tank {id}", { id: target.value })}: ${text}`, tone]);
+    notes.push([`${tankName(target.value)}: ${text}`, tone]);
   }
   if (query !== plan(direction)) return;
   showNotes("outlook", notes);

@@ -1,5 +1,6 @@
 // The actions under Records: taking an inventory, booking a movement, and loading metered flows.
 
+import { showChoice } from "../calculations/files.js";
 import { onClick, onSubmit } from "../shell/actions.js";
 import { api, tankPath } from "../shell/api.js";
 import { confirmAction, openDialog } from "../shell/dialogs.js";
@@ -36,6 +37,7 @@ async function tellBooked({ accepted, repeated, differing, mass_t: mass }) {
 }
 
 if (find("flows-file")) {
+  showChoice(find("flows-file").elements.file);
   const tank = find("flows-tank");
   tank.addEventListener("change", () => location.assign(`?${new URLSearchParams({ tank: tank.value })}`));
   onSubmit(find("flows-file"), async ({ file }) =>

@@ -106,7 +106,7 @@ export class Card {
 
   async #resetPump() {
     const agreed = await confirmAction({
-      title: _("Reset the pump of tank {id}?", { id: this.id }),
+      title: _("{tank}: reset the pump?", { tank: tankName(this.id) }),
       body: _("The pump may start at once. Make sure that the cause has gone and the hoses are safe."),
       action: _("Reset the pump"),
     });

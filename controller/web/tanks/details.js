@@ -4,6 +4,7 @@ import { onSubmit, resetForm, toast } from "../shell/actions.js";
 import { api, tankPath } from "../shell/api.js";
 import { el, redraw, setText } from "../shell/dom.js";
 import { _, duration, NO_VALUE, when } from "../shell/i18n.js";
+import { tankName } from "../shell/priority.js";
 import { FLAGS, SENSORS } from "/vocabulary.js";
 import { reading, written } from "../shell/quantities.js";
 import { onTank, tankId } from "./tank.js";
@@ -47,7 +48,7 @@ function notes({ flags, isolation, stops }) {
       reason: isolation.reason,
     });
   const stopped = stops.map((stop) =>
-    _("The pump is stopped by tank {id}: {cause}.", { id: stop.tank, cause: stop.text }),
+    _("The pump is stopped. {tank}: {cause}.", { tank: tankName(stop.tank), cause: stop.text }),
   );
   return [isolated, ...stopped, ...flags.map((flag) => _(FLAGS[flag].meaning))].filter(Boolean);
 }
