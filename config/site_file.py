@@ -14,7 +14,7 @@ from config.device import DeviceSettings
 from config.document import Section
 from config.hosts import HostSettings
 from config.keys import FileName, Name
-from config.language import Language as Language
+from config.language import Language
 from config.line import LineSettings
 from config.losses import LossSettings
 from config.natural_loss import LossNorms

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from calc.message import say
+from config.language import Language
 from config.problems import BadInputError, Problem
 from config.protocols import read_protocol
 from config.protocols.volumetric import VolumetricProtocol
-from config.site_file import Language
 from controller.calibration.draft import Draft
 from controller.calibration.forms import table_csv
 from controller.calibration.papers import draft_of, forms_of

@@ -7,7 +7,7 @@ import typer
 
 from calc.message import say
 from config.document import validate
-from config.site_file import Language
+from config.language import Language
 from controller.cli.terminal import tell
 
 

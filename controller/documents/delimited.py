@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 
 from calc.rounding import round_half_up
-from config.site_file import Language
+from config.language import Language
 from controller.documents.cells import spell
 from controller.documents.model import Cell, Document, Number
 from controller.documents.sheet import lines

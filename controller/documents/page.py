@@ -6,7 +6,7 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from config.site_file import Language
+from config.language import Language
 from controller.documents.cells import spell
 from controller.documents.model import Document, Number
 from controller.i18n import Translator

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from calc.rounding import round_half_up
-from config.site_file import Language
+from config.language import Language
 from controller.documents.cells import spell
 from controller.documents.model import Cell, Document, Number
 from controller.documents.sheet import Role, SheetRow, lines

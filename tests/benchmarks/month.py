@@ -2,8 +2,8 @@
 
     python -m tests.benchmarks.month [DAYS]
 
-The service's parts run in this process, on a `Bench` of two tanks. One sells through a till, is filled each
-day with a receipt, and trips. The other stands. A broker, a webhook, a SCADA, a till and a panel are served.
+The service's parts run in this process, on a `Bench`. Its tank is filled each day with a receipt, trips, and
+sells each hour. A broker, a webhook, a SCADA, a till and a panel are served meanwhile.
 """
 
 import gc
@@ -86,8 +86,7 @@ class Month:
         for _ in range(round(seconds / SAMPLE_S)):
             for _ in range(round(SAMPLE_S / SCAN_S)):
                 self.level_mm += rise_mm * SCAN_S / seconds
-                for truth, true_mm in zip(self.bench.tanks.values(), (self.level_mm, 1000), strict=True):
-                    truth.level_mm = self.chance.gauss(true_mm, 1)
+                self.bench.tanks["1"].level_mm = self.chance.gauss(self.level_mm, 1)
                 self.bench.run(SCAN_S, SCAN_S)
             self.web.recorder.tick()
             self.monitor.tick()
@@ -107,7 +106,7 @@ def main(days=30):
         free = {"listen": "127.0.0.1:0"}
         mqtt = {"broker": broker.address, "site_id": "north", "tls": False}
         hosts = {"modbus": free, "veeder_root": free, "mqtt": mqtt, "notify": [{"url": hook.url}]}
-        site = load_site(save_bench_site(folder, bench_document(2) | {"panel": free, "hosts": hosts}))
+        site = load_site(save_bench_site(folder, bench_document() | {"panel": free, "hosts": hosts}))
         web = parts.enter_context(Web(Bench(folder, site=site)))
         month, process = Month(web), SimpleNamespace(pid=os.getpid())
         for day in range(1, days + 1):

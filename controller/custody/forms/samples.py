@@ -6,8 +6,8 @@ from itertools import islice
 from threading import Lock
 
 from calc.message import say
+from config.language import Language
 from config.site import Site
-from config.site_file import Language
 from controller.documents.delimited import START, csv_rows
 from controller.documents.model import Cell, Number
 from controller.records.history import Point
