@@ -74,7 +74,7 @@ _TANK = re.compile(
 )
 _OTHER = re.compile(
     r"диаметр|длин[аы]|толщин|высота пояса|базов|трафарет|масс[аы]|температур|плотност|подтоварн"
-    r"|\b(?:diameter|length|thickness|mass|weight|density)|^temp"
+    r"|\b(?:diameter|length|thickness|mass|weight|density)|^temp|\b(?:кг|kg)\b"
 )
 _NEVER = re.compile(r"\bдоз[аы]|\bdose|\bслоя|%|percent|процент")
 # “Вместимости” ends “коэффициент вместимости”: the word that names the column is still above.

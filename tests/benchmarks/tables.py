@@ -21,7 +21,7 @@ def outcome(case):
 
 def sweep(name, make, count):
     outcomes = Counter()
-    for seed in range(10_000, 10_000 + count):
+    for seed in range(20_000, 20_000 + count):
         result = outcome(make(seed))
         outcomes[result] += 1
         if result == "MISREAD":

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from calc.message import say
 from config.tables.amounts import read_amounts
@@ -60,6 +61,8 @@ def find_layout(sheets: list[Sheet], remarks: Remarks) -> Layout:
         if blocks := _blocks(section, remarks):
             layout.blocks += _of_sheet(section.sheet, blocks)
             previous = section
+            if section.sideways:
+                unread.append(replace(section, lines=section.lines[2:]))
         elif section.data_lines():
             unread.append(section)
     if not layout.blocks:
@@ -109,12 +112,7 @@ def _starting_at(
     sheet: Sheet, index: int, above: list[SourceLine], count: int, current: Section
 ) -> Section | None:
     line, following = sheet.lines[index], sheet.lines[index + 1 : index + 4]
-    if (
-        count > 1
-        and following
-        and _label(line).role is Role.LEVEL
-        and _label(following[0]).role is Role.VOLUME
-    ):
+    if count > 1 and following and _runs_sideways(line, following[0]):
         return Section(sheet, above, sideways=True)
     if count > 3 and (across := across_of(line, following)):
         return Section(sheet, [*above, line], across=across)
@@ -127,6 +125,14 @@ def _starting_at(
     if roles_of(headings) >= _PAIR or over_numbers > 1 or (first and over_numbers and count > 1):
         return Section(sheet, above, headings)
     return None
+
+
+def _runs_sideways(line: SourceLine, below: SourceLine) -> bool:
+    """Levels along a line, over their volumes; and not a data plate's height and volume beside two rows."""
+    if not (_label(line).role is Role.LEVEL and _label(below).role is Role.VOLUME):
+        return False
+    steps = [round(upper - lower, 6) for lower, upper in pairwise(line.numbers().values())]
+    return min(steps) > 0 or len(set(steps)) <= (len(steps) + 1) // 2
 
 
 def _lacks_its_feet(line: SourceLine, headings: dict[int, Heading]) -> bool:

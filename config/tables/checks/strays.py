@@ -55,10 +55,11 @@ def _stands_alone(level_mm: float, points: list[Point], places: dict[int, int]) 
 
 
 def check_top(curve: list[Point]) -> None:
-    """Refuse a last row that is far above the others and off their curve: it would set the tank's size."""
-    is_far = len(curve) >= _LEAST_ROWS and _is_far(*(point.level_mm for point in curve[:-4:-1]))
-    if is_far and (broken := break_at_top(curve)):
-        raise BadInputError(broken)
+    """Refuse last rows that are far above the others and off their curve: they would set the tank's size."""
+    for end in range(max(len(curve) - _MOST_STRAYS, _LEAST_ROWS), len(curve) + 1):
+        third, below, top = (point.level_mm for point in curve[end - 3 : end])
+        if _is_far(top, below, third) and (broken := break_at_top(curve[:end])):
+            raise BadInputError(broken)
 
 
 def check_none_left(curve: list[Point], lines: Iterable[SourceLine]) -> None:

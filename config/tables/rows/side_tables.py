@@ -34,7 +34,7 @@ def without_side_tables(blocks: list[Block], remarks: Remarks) -> list[Block]:
     levels = Levels(
         round(value, 6) for block in main for level, _ in block.whole() for value in readings(level)
     )
-    kept = []
+    kept: list[Block] = []
     for block in blocks:
         own = block.level_unit
         scale = own.size / unit.size if own and unit and unit.size else 1.0
@@ -49,7 +49,8 @@ def without_side_tables(blocks: list[Block], remarks: Remarks) -> list[Block]:
         reason = say("this small table stands beside the main one, and was not read")
         for pair in block.pairs:
             remarks.pass_over(pair.line, reason)
-        if len(found) > 1 and not block.of_belts and not all(level in levels for level in found):
+        may_be_rows = len(found) > 1 or (bool(kept) and any(map(levels.lacks, found)))
+        if may_be_rows and not block.of_belts and not all(level in levels for level in found):
             remarks.warn(block.pairs[0].line, reason)
     return kept
 

@@ -62,6 +62,7 @@ def test_a_sound_table_gets_no_warning(shape):
             "columns on the right were not read",
         ),
         ([*ROWS, ("Уровень, мм", "Объём, л"), *((mm, mm * 10) for mm in (2, 4, 6, 8))], "small table"),
+        ([*ROWS[:199], ("Уровень, мм", "Объём, л"), (1990, litres(199))], "small table"),
         ([*ROWS, ("Погрешность 0,2 %",), ("Погрешность 0,5 %",)], "several errors"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -103,6 +103,10 @@ TEXTS = {
     "a remark beside a printed row": text(
         [RU, *((h, f"{v:5}" + "    мёртвый остаток не откачивается" * (h == 0)) for h, v in ROWS)], "      "
     ),
+    "a data plate on the left": text(
+        [("", "", *RU), ("Высота, мм", 2000, *ROWS[0]), ("Объём, л", 15708, *ROWS[1])]
+        + [("", "", *row) for row in ROWS[2:]]
+    ),
     "the tank's size in a heading": text([("Уровень, см", "Объём РГС 15 м3, л"), *ROWS]),
     "a layer beside the running total": text(
         [(RU[0], "Объём слоя, л", RU[1]), *((h, litres(h + 1) - v, v) for h, v in ROWS)]

@@ -42,6 +42,8 @@ def test_a_fall_names_the_mistyped_row_and_no_other(level, volume):
         (changed(150, (50, litres(150))), "row 152: the level 50 cm has two volumes"),
         (changed(199, (199, 1500)), "row 201: the volume falls: at 199 cm"),
         (changed(199, (1990, litres(199))), "row 201: at 1990 cm the volume 15699 l breaks the curve"),
+        ([RU, *ROWS, (8639, 15800), (9000, 15900)], "row 202: at 8639 cm"),
+        ([("Уровень, см", "Количество, кг"), *ROWS], "which column is the level"),
         (changed(80, (80, "58б7")), "row 82: at 80 cm the volume “58б7” is not a number"),
         (changed(199, (199, "#ЗНАЧ!")), "row 201: at 199 cm the volume"),
         (changed(0, (0, "nan")), "row 2: at 0 cm the volume"),
