@@ -3,12 +3,15 @@
 from functools import cache
 from importlib import import_module
 from importlib.metadata import version
+from itertools import product
 from pkgutil import walk_packages
 
-from fastapi import APIRouter, Depends, FastAPI
+from fastapi import FastAPI, Request
+from fastapi.routing import APIRoute
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from controller import web
-from controller.web.shell.dependencies import Panel, viewer
+from controller.web.shell.dependencies import Panel, login_needed, may_view
 from controller.web.shell.errors import answer_errors, common_refusals
 from controller.web.shell.pages import NavEntry
 from controller.web.shell.request_filter import RequestFilter
@@ -29,7 +32,7 @@ def create_app(panel: Panel) -> FastAPI:
         redirect_slashes=False,
     )
     routes, app.state.navigation = _features()
-    app.router.routes.extend(routes.routes)
+    app.router.routes.extend(routes)
     app.state.panel = panel
     answer_errors(app)
     app.add_middleware(RequestFilter)
@@ -37,14 +40,28 @@ def create_app(panel: Panel) -> FastAPI:
 
 
 @cache
-def _features() -> tuple[APIRouter, list[NavEntry]]:
-    """A module's `router` is closed to strangers where the site asks for that; its `open_router` never is."""
-    routes = APIRouter(generate_unique_id_function=lambda route: route.name, responses=common_refusals())
+def _features() -> tuple[list[APIRoute], list[NavEntry]]:
+    """A module's `router` is closed to strangers where the site asks for that; its `open_router` never is.
+
+    The routes are taken as they are. `include_router` would build each of them again, at a cost of 3 MiB.
+    """
     modules = [import_module(found.name) for found in walk_packages(web.__path__, f"{web.__name__}.")]
-    for module in modules:
-        if hasattr(module, "open_router"):
-            routes.include_router(module.open_router)
-        if hasattr(module, "router"):
-            routes.include_router(module.router, dependencies=[Depends(viewer)])
+    routes = []
+    for module, name in product(modules, ("open_router", "router")):
+        for route in getattr(module, name).routes if hasattr(module, name) else ():
+            route.operation_id = route.unique_id = route.name
+            route.responses = common_refusals() | route.responses
+            if name == "router":
+                route.app = _for_viewers(route.app)
+            routes.append(route)
     entries = (entry for module in modules for entry in getattr(module, "navigation", ()))
     return routes, sorted(entries, key=lambda entry: entry.order)
+
+
+def _for_viewers(route: ASGIApp) -> ASGIApp:
+    async def answer(scope: Scope, receive: Receive, send: Send) -> None:
+        if not may_view(Request(scope)):
+            raise login_needed()
+        await route(scope, receive, send)
+
+    return answer

@@ -133,11 +133,6 @@ def login_needed() -> HttpError:
     return HttpError(401, say("Log in to continue"), {"WWW-Authenticate": "Bearer"})
 
 
-async def viewer(request: Request) -> None:
-    if not may_view(request):
-        raise login_needed()
-
-
 async def _service(request: Request) -> Service:
     return panel_of(request).service
 
