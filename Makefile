@@ -10,7 +10,7 @@ demo: install
 install: .venv/installed
 
 test: .venv/tools-installed
-	$(BIN)/pytest --numprocesses 4
+	$(BIN)/pytest --numprocesses 4 --dist worksteal
 
 lint: .venv/tools-installed node_modules/.package-lock.json
 	$(BIN)/ruff check .

@@ -4,7 +4,6 @@ import json
 from dataclasses import astuple
 
 from calc.table import CalibrationTable, Row
-from config.tables.release_1 import reader
 
 
 def dump_rows(table: CalibrationTable) -> bytes:
@@ -25,4 +24,6 @@ def load_rows(data: bytes) -> CalibrationTable:
 
 def as_release_1_read(data: bytes, level_unit: str | None, volume_unit: str | None) -> CalibrationTable:
     """Release 1.0.0 stored only a table's file. This is what it made of one, rightly or not."""
+    from config.tables.release_1 import reader
+
     return reader.read(data, level_unit, volume_unit)

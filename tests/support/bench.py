@@ -25,6 +25,11 @@ SCAN_S = 0.5
 
 BLOCK_PROFILE = sensor_profile("pressure_mbar", "density_kg_m3", "temperature_c", "water_level_mm")
 RELAY_PROFILE = relay_profile(64)
+_FILES = {
+    "block.toml": tomlkit.dumps(BLOCK_PROFILE),
+    "relay.toml": tomlkit.dumps(RELAY_PROFILE),
+    "table.csv": "level_mm,volume_m3\n" + "".join(f"{mm},{mm / 100}\n" for mm in range(0, 2601, 200)),
+}
 _TANK = {"product": "Diesel", "max_density_kg_m3": 870, "warn_level_mm": 2240, "trip_level_mm": 2390}
 
 
@@ -49,12 +54,7 @@ def bench_document(tanks=1, **tank_keys):
 
 
 def save_bench_site(folder, document):
-    files = {
-        "block.toml": tomlkit.dumps(BLOCK_PROFILE),
-        "relay.toml": tomlkit.dumps(RELAY_PROFILE),
-        "table.csv": "level_mm,volume_m3\n" + "".join(f"{mm},{mm / 100}\n" for mm in range(0, 2601, 200)),
-    }
-    return save_site(folder, document, files)
+    return save_site(folder, document, _FILES)
 
 
 @dataclass

@@ -7,6 +7,7 @@ Line "a" has the relay module "ra", whose watchdog takes 3 s. A line's first tan
 and its permit on 1, the second has 2 and 3, and so on. The module has as many inputs, which are not wired.
 """
 
+from functools import cache
 from string import ascii_lowercase
 
 import tomlkit
@@ -41,7 +42,7 @@ def site_document(*, tanks=1, lines=1, site=None, panel=None, line=None, tank=No
     `site`, `panel`, `line` and `tank` override keys of that table, or of every line or tank; `None` removes a
     key. `line={"port": "tcp://127.0.0.1:0"}` makes a gateway.
     """
-    names = ascii_lowercase[:lines]
+    names = [*ascii_lowercase, *(f"z{letter}" for letter in ascii_lowercase)][:lines]
     document = {
         "site": _merged({"name": "Test depot", "gravity_m_s2": 9.81, "time_zone": "Europe/Moscow"}, site),
         "panel": _merged({"listen": "127.0.0.1:0"}, panel),
@@ -110,6 +111,7 @@ def relay_profile(channels):
     }
 
 
+@cache
 def _files(channels):
     return {
         "table.csv": TABLE,
