@@ -3,6 +3,9 @@
 import subprocess
 import sys
 
-for name in ("geometry", "wire", "footprint", "api", "trend", "trip", "kills", "soak"):
+TIMED = ("trip", "deaf_links", "wire", "footprint", "api", "trend", "books", "logs", "gather", "geometry")
+COUNTED = ("fills", "mutations", "bounds", "weeks", "losses", "tables", "kills", "soak", "month")
+
+for name in (*TIMED, *COUNTED):
     print(f"\n{name}", flush=True)
     subprocess.run([sys.executable, "-m", f"tests.benchmarks.{name}"], check=True)
