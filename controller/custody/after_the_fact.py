@@ -12,7 +12,7 @@ from controller.custody.gauging import Gauging
 from controller.custody.ledger import KINDS, Ledger
 from controller.custody.movements import Movement
 from controller.custody.operations import Opening
-from controller.custody.recollection import Recollection, recall
+from controller.custody.recollection import Recollection, recall, widened
 from controller.custody.sealer import Sealer
 from controller.records.archive import body_field
 from controller.records.timeline import FAR
@@ -70,9 +70,11 @@ def booked_as(ledger: Ledger, movement: Movement) -> Operation | None:
 
 
 def span_of(ledger: Ledger, movement: Movement, now: datetime) -> tuple[datetime, datetime]:
-    """A movement's times with a margin, as far as the operations on either side of it allow."""
+    """A movement's times with a margin, as far as the flows and operations on either side of it allow."""
     began, ended = movement.before.time, movement.after.time
-    start, end, middle = began - _MARGIN, min(ended + _MARGIN, now), began + (ended - began) / 2
+    direction, middle = 1 if movement.change_t > 0 else -1, began + (ended - began) / 2
+    start = widened(ledger.archive, movement.tank, began, began - _MARGIN, direction)
+    end = min(widened(ledger.archive, movement.tank, ended, ended + _MARGIN, direction), now)
     for other in overlapping(ledger, movement.tank, start, end):
         if other.closing and other.closing.body.after.time < middle:
             start = max(start, other.closing.body.after.time)

@@ -150,7 +150,7 @@ class Custody:
         try:
             if (site, generation) != self._reviewed or now_s >= self._review_due_s:
                 self._review(site)
-                self._reviewed, self._review_due_s = (site, generation), now_s + _REVIEW_S
+                self._reviewed, self._review_due_s = (site, generation), now_s + self._next_review_s()
             self.totalizers.read()
             self._open.watch_deliveries()
             self._end_shift(site)
@@ -165,6 +165,11 @@ class Custody:
                 log.exception("the review of custody records failed")
                 self._stopping.wait(_REVIEW_S)
             self._ticked.set()
+
+    def _next_review_s(self) -> float:
+        """An operation that was forgotten over an outage is called out as soon as its tank is read."""
+        views = self._protection.snapshot().tanks
+        return _TICK_S if any("starting" in views[tank].state.flags for tank in self.running) else _REVIEW_S
 
     def _seal_check(self, ledger: Ledger, check: A, tank: str, who: str | None) -> Entry[A]:
         sealed = self._sealer.seal(self._sealer.numbered(check, ledger, *CHECKS.values()), tank, who)

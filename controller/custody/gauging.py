@@ -3,7 +3,7 @@
 import hashlib
 from typing import Any, Literal, NamedTuple, Self
 
-from calc import simon
+from calc import gost_8595, simon
 from calc.message import say
 from config.natural_loss import LossNorm, norm_for
 from config.site import Site
@@ -19,7 +19,13 @@ from controller.gauging.state import TankState, gauge
 from controller.protection.snapshot import Snapshot
 
 Caution = Literal[
-    "not_settled", "dead_cavity", "manual", "after_the_fact", "coarse_samples", "clock_doubtful"
+    "not_settled",
+    "dead_cavity",
+    "manual",
+    "odd_sample",
+    "after_the_fact",
+    "coarse_samples",
+    "clock_doubtful",
 ]
 Method = Literal["simon", "static"]
 
@@ -144,6 +150,11 @@ class Gauging(Body):
         )
 
     @property
+    def is_of_release_1(self) -> bool:
+        """That release had one method, and did not name it."""
+        return "method" not in self.model_fields_set
+
+    @property
     def own_error_t(self) -> float:
         """This state's share of formula (9), in tonnes."""
         return (self.mass_t or 0) * self.budget.own_pct / 100 if self.budget else 0.0
@@ -154,6 +165,13 @@ class Mark(NamedTuple):
 
     sequence: int
     gauging: Gauging
+
+
+def allowed_error_pct(before: Gauging, after: Gauging) -> float:
+    """What the method allows an operation between these two states."""
+    if before.method == after.method == "simon":
+        return simon.MASS_ERROR_LIMIT_PCT
+    return gost_8595.static_limit_pct(simon.transfer(before.stock, after.stock).mass_t)
 
 
 def _figures(site: Site, evidence: Gauging) -> dict[str, Any]:
@@ -174,6 +192,8 @@ def _figures(site: Site, evidence: Gauging) -> dict[str, Any]:
         "not_settled": level_mm is not None and not settled,
         "dead_cavity": level_mm is not None and dead_cavity_mm is not None and level_mm < dead_cavity_mm,
         "manual": dip is not None,
+        "odd_sample": dip is not None
+        and not settings.min_density_kg_m3 <= (state.density_kg_m3 or 0) <= settings.max_density_kg_m3,
         "after_the_fact": found is not None,
         "coarse_samples": found is not None and found.is_coarse,
         "clock_doubtful": evidence.clock_doubtful,

@@ -15,6 +15,7 @@ from controller.custody.totalizers import Totalizers
 from controller.records.database import StorageError
 
 _DELIVERED_SHARE = 0.02
+_STOPPED_S = 30.0
 _PAUSE_S = 600.0
 """How long after the settling time a receipt's tank counts as at rest."""
 
@@ -81,15 +82,27 @@ class OpenOperations:
         self.tell(tank, operation)
 
     def _expect_rise(self, tank: str) -> None:
-        """A level that stands during a receipt is stuck, unless the waybill's mass has arrived."""
+        """A level that stands during a receipt is stuck, unless all that was sent has arrived."""
         running, protection = self.by_tank.get(tank), self._sealer.protection
-        expected = running is not None and running.kind == "receipt"
-        if running and expected and running.waybill_t:
-            received_t = (protection.snapshot().tanks[tank].state.mass_t or 0) - (running.opening_t or 0)
-            expected = abs(received_t / running.waybill_t - 1) > _DELIVERED_SHARE
+        expected = running is not None and running.kind == "receipt" and not self._has_arrived(tank, running)
         if self._expected.get(tank) != expected:
             self._expected[tank] = expected
             protection.set_receipt_open(tank, expected)
+
+    def _has_arrived(self, tank: str, receipt: Running) -> bool:
+        """The waybill's mass, or in a transfer, what has left the other tank if that stands too."""
+        if not (receipt.waybill_t or receipt.counterpart):
+            return False
+        views = self._sealer.protection.snapshot().tanks
+        sent_t, slack_t = receipt.waybill_t or 0, 0.0
+        if source := receipt.counterpart:
+            view, issue = views.get(source), self.by_tank.get(source)
+            if not (view and issue and view.state.mass_t is not None and view.still_s >= _STOPPED_S):
+                return False
+            sent_t = (issue.opening_t or 0) - view.state.mass_t
+            slack_t = view.state.mass_t * (view.state.mass_error_pct or 0) / 100
+        received_t = (views[tank].state.mass_t or 0) - (receipt.opening_t or 0)
+        return abs(received_t - sent_t) <= max(sent_t * _DELIVERED_SHARE, slack_t)
 
     def _pause(self, operation: Operation) -> Pause | None:
         """The record that is due, if the operation has been forgotten or its receipt has come to rest."""

@@ -13,7 +13,7 @@ from calc.message import say
 from calc.rounding import round_half_up
 from controller.conflict import ConflictError
 from controller.custody.bodies import Act, Body
-from controller.custody.gauging import Gauging
+from controller.custody.gauging import Gauging, allowed_error_pct
 from controller.custody.wording import flags_text
 from controller.gauging.flags import Flag
 
@@ -29,6 +29,7 @@ _ListedFlag = Literal[
     "check_due",
     "settings_changed",
     "manual",
+    "odd_sample",
     "after_the_fact",
     "coarse_samples",
     "clock_doubtful",
@@ -117,9 +118,8 @@ class Closing(Opening):
         error_pct, (least_t, most_t) = transfer.mass_error_pct, simon.MASS_RANGE_T
         error_t = None if error_pct is None else round_half_up(Share(transfer.mass_t, error_pct).error, 3)
         by_simon = before.method == after.method == "simon"
-        allowed_pct = simon.MASS_ERROR_LIMIT_PCT if by_simon else gost_8595.static_limit_pct(transfer.mass_t)
         applies = {
-            "over_limit": (error_pct or 0) > allowed_pct,
+            "over_limit": (error_pct or 0) > allowed_error_pct(before, after),
             "outside_method": by_simon and not least_t <= transfer.mass_t <= most_t,
             "settings_changed": before.setup != after.setup,
             "left_open": left_open,

@@ -165,7 +165,12 @@ class _Path:
     def _accounts_for(
         self, operation: Operation, start: Mark, end: Mark, net_t: float, limit_t: float
     ) -> bool:
-        """A receipt explains no fall, and an issue that was forgotten explains nothing more."""
+        """A receipt explains no fall, and an issue that was forgotten explains nothing more.
+
+        Release 1.0.0 had neither rule, and the shifts that it closed stay as it printed them.
+        """
+        if end.gauging.is_of_release_1:
+            return True
         opening, closing, paused = operation.opening.body, operation.closing, operation.left_open
         forgotten = (paused and paused.id <= start.sequence) or opening.is_overdue_at(end.gauging)
         whole = closing and (start.sequence, end.sequence) == (operation.id, closing.id)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from itertools import takewhile
+from math import inf
 from statistics import fmean, median
 from typing import NamedTuple
 
@@ -12,11 +13,16 @@ from controller.gauging.flags import Flag
 from controller.gauging.state import TankState, state_at
 from controller.records import samples
 from controller.records.archive import Archive
+from controller.records.samples import Sample
 
 _REACH = timedelta(minutes=2)
 _COARSE_S = 900
 _LEAST_TOLERANCE_MM = 0.5
 _AT_REST_SAMPLES = 3
+_SETTLING_SAMPLES = 3
+_OVERSHOOT_MM = 30.0
+_EDGE_LAG = timedelta(seconds=20)
+"""A movement's times are those of a median of five samples, which may be two samples late."""
 
 
 class Recollection(Body):
@@ -57,30 +63,60 @@ def recall(archive: Archive, tank: str, time: datetime, start: Recollection | No
     found = archive.samples_between(tank, time - _REACH, time + _REACH)
     if not found:
         return _from_summary(archive, tank, time, after=start is not None)
-    rows = [
+    if not (rows := _measured(found)):
+        return None
+    tolerance_mm = _tolerance_mm([row.level_mm for row in rows])
+    place = sum(row.time <= time for row in rows) - 1
+    if place < 0 or (start and _ends_later(rows, place, start, tolerance_mm)):
+        place += 1
+    # A rough level overshoots as a flow stops, so a rest that follows at once tells the end better.
+    later = range(place, min(place + _SETTLING_SAMPLES, len(rows) - 1) + 1) if start else [place]
+    near = (at for at in later if abs(rows[at].level_mm - rows[place].level_mm) <= _OVERSHOOT_MM)
+    runs = [_run_around(rows, at, tolerance_mm) for at in near]
+    return _mean(time, samples.PERIOD_S, next((r for r in runs if len(r) >= _AT_REST_SAMPLES), runs[0]))
+
+
+def widened(archive: Archive, tank: str, edge: datetime, limit: datetime, direction: int) -> datetime:
+    """From a movement's `edge` as far towards `limit` as the level does not go against its `direction`."""
+    outward = 1 if limit > edge else -1
+    rows = _measured(archive.samples_between(tank, edge - _REACH, edge + _REACH))
+    tolerance_mm = _tolerance_mm([row.level_mm for row in rows])
+    first, last = sorted((edge - outward * _EDGE_LAG, limit))
+    furthest_mm, reached = -inf, edge
+    for row in [row for row in rows if first <= row.time <= last][::outward]:
+        level_mm = row.level_mm * direction * outward
+        if level_mm < furthest_mm - tolerance_mm:
+            return reached
+        furthest_mm, reached = max(furthest_mm, level_mm), row.time
+    return limit
+
+
+def _measured(found: Iterable[Sample]) -> list[_Row]:
+    return [
         _Row(sample.time, level_mm, sample.values, sample.flags)
         for sample in found
         if sample.quality != "bad" and sample.values["mass_t"] is not None
         if (level_mm := sample.values["level_mm"]) is not None
     ]
-    if not rows:
-        return None
-    tolerance_mm = _tolerance_mm([row.level_mm for row in rows])
-    place = sum(row.time <= time for row in rows) - 1
-    if place < 0 or (start and place + 1 < len(rows) and not _has_ended(rows, place, start, tolerance_mm)):
-        place += 1
+
+
+def _run_around(rows: Sequence[_Row], place: int, tolerance_mm: float) -> list[_Row]:
+    """This sample, and those on both sides of it that agree with it."""
 
     def agreeing(others: Iterable[_Row]) -> Iterable[_Row]:
         return takewhile(lambda row: abs(row.level_mm - rows[place].level_mm) <= tolerance_mm, others)
 
-    return _mean(time, samples.PERIOD_S, [*agreeing(reversed(rows[:place])), *agreeing(rows[place:])])
+    return [*agreeing(reversed(rows[:place])), *agreeing(rows[place:])]
 
 
-def _has_ended(rows: Sequence[_Row], place: int, start: Recollection, tolerance_mm: float) -> bool:
-    """Whether the tank had moved and come to rest by this sample. If not, the next is nearer the end."""
-    level_mm = rows[place].level_mm
+def _ends_later(rows: Sequence[_Row], place: int, start: Recollection, tolerance_mm: float) -> bool:
+    """Whether the tank was still on its way at this sample, so that the next is nearer the end."""
+    if place + 1 == len(rows):
+        return False
+    level_mm, moved_mm = rows[place].level_mm, abs(rows[place].level_mm - start.level_mm)
     rested = place > 0 and abs(level_mm - rows[place - 1].level_mm) <= tolerance_mm
-    return rested and abs(level_mm - start.level_mm) > tolerance_mm
+    turns_back = abs(rows[place + 1].level_mm - start.level_mm) < moved_mm - tolerance_mm
+    return moved_mm <= tolerance_mm or not (rested or turns_back)
 
 
 def _tolerance_mm(levels_mm: Sequence[float]) -> float:

@@ -104,7 +104,7 @@ class Recomputer:
 
     def _misindexed(self, record: Record) -> Message | None:
         sealed = flows_of(record)
-        indexed = self._archive.flows_by_reference(record.tank or "", [flow.reference for flow in sealed])
+        indexed = self._archive.flows_of_record(record)
         wrong = (flow.reference for flow in sealed if indexed.get(flow.reference) != flow)
         return next(
             (

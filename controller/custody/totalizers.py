@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import NamedTuple
 from uuid import uuid4
 
 from config.books import TotalizerSettings
@@ -16,7 +17,14 @@ _BOOK_EVERY_S = 120.0
 _STOPPED_S = 15.0
 _BELIEVED_AFTER_S = 10.0
 _JITTER_L = 1.0
-_LEAST_INTERVAL_S = 10.0
+
+
+class Limits(NamedTuple):
+    """A meter's greatest flow, the count at which it rolls over, and what its tank holds."""
+
+    max_l_s: float
+    rollover_l: float | None
+    tank_l: float
 
 
 @dataclass(frozen=True)
@@ -29,13 +37,15 @@ class Count:
     waiting_since_s: float = 0
     odd_since_s: float | None = None
 
-    def after(self, total_l: float, now_s: float, max_l_s: float, rollover_l: float | None) -> "Count":
-        """A step that no flow can explain counts for nothing. If it lasts, `is_reset` becomes true."""
-        step_l, most_l = total_l - self.total_l, self._most_l(now_s, max_l_s)
+    def after(self, total_l: float, now_s: float, limits: Limits) -> "Count":
+        """A large step counts once it has lasted. If no flow can explain it, `is_reset` then becomes true."""
+        step_l, at_once_l = total_l - self.total_l, limits.max_l_s * _BELIEVED_AFTER_S
         if -_JITTER_L <= step_l <= 0:
             return replace(self, odd_since_s=None)
-        if step_l < 0 and rollover_l:
-            step_l += rollover_l
+        zeroed = step_l < 0 and total_l <= 2 * at_once_l
+        if step_l < 0 and limits.rollover_l:
+            step_l += limits.rollover_l
+        most_l = self._most_l(now_s, limits) if self.is_reset(now_s) and not zeroed else at_once_l
         if 0 < step_l <= most_l:
             return self._counted(total_l, step_l, now_s)
         return self if self.odd_since_s is not None else replace(self, odd_since_s=now_s)
@@ -43,17 +53,17 @@ class Count:
     def is_reset(self, now_s: float) -> bool:
         return self.odd_since_s is not None and now_s - self.odd_since_s >= _BELIEVED_AFTER_S
 
-    def afresh(self, total_l: float, now_s: float, max_l_s: float) -> "Count":
+    def afresh(self, total_l: float, now_s: float, limits: Limits) -> "Count":
         """A count that went back to 0 has run since. Any other is of a meter that was changed or preset."""
-        from_zero = total_l < self.total_l / 2 and total_l <= self._most_l(now_s, max_l_s)
+        from_zero = total_l < self.total_l / 2 and total_l <= self._most_l(now_s, limits)
         return self._counted(total_l, total_l if from_zero else 0, now_s)
 
     def is_due(self, now_s: float) -> bool:
         return now_s - self.moved_s >= _STOPPED_S or now_s - self.waiting_since_s >= _BOOK_EVERY_S
 
-    def _most_l(self, now_s: float, max_l_s: float) -> float:
+    def _most_l(self, now_s: float, limits: Limits) -> float:
         # From its last step, since some meters bring their register up to date only at the end of a sale.
-        return max_l_s * max(now_s - self.moved_s, _LEAST_INTERVAL_S)
+        return min(limits.max_l_s * (now_s - self.moved_s), limits.tank_l)
 
     def _counted(self, total_l: float, step_l: float, now_s: float) -> "Count":
         since_s = self.waiting_since_s if self.waiting_l else now_s
@@ -87,11 +97,13 @@ class Totalizers:
         return sum(_signed(m, count.waiting_l) for m in meters if (count := self._counts.get(m.device)))
 
     def _follow(self, meter: TotalizerSettings, total_l: float, now: datetime, now_s: float) -> None:
-        recorder, max_l_s = self._sealer.recorder, meter.max_flow_m3_h / 3.6
+        recorder, site = self._sealer.recorder, self._sealer.site
+        tank_l = site.tanks[meter.tank].table.full_m3 * 1000
+        limits = Limits(meter.max_flow_m3_h / 3.6, site.devices[meter.device].rollover_l, tank_l)
         before = self._counts.get(meter.device) or self._resumed(meter, total_l, now, now_s)
-        count = before.after(total_l, now_s, max_l_s, self._sealer.site.devices[meter.device].rollover_l)
+        count = before.after(total_l, now_s, limits)
         if count.is_reset(now_s):
-            count = count.afresh(total_l, now_s, max_l_s)
+            count = count.afresh(total_l, now_s, limits)
             facts = {"device": meter.device, "before_l": before.total_l, "after_l": total_l}
             booked = _bookmark(meter, total_l - count.waiting_l, now)
             recorder.seal_together(None, lambda _: [(RESET, meter.tank, facts)], booked)

@@ -166,6 +166,11 @@ class Archive:
         with self._database.reading() as connection:
             return flows.by_reference(connection, tank, references)
 
+    def flows_of_record(self, record: Record) -> dict[str, Flow]:
+        """What the index has of a batch, by reference."""
+        with self._database.reading() as connection:
+            return flows.of_record(connection, record)
+
     def flow_sums(self, tank: str, after: int, before: int) -> list[FlowSum]:
         with self._database.reading() as connection:
             return flows.sums(connection, tank, after, before) if self._has_flows else []

@@ -80,6 +80,11 @@ def by_reference(connection: Connection, tank: str, references: Collection[str])
     return found
 
 
+def of_record(connection: Connection, record: Record) -> dict[str, Flow]:
+    found = _read(connection, record.tank or "", flows.c.record == record.sequence)
+    return {flow.reference: flow for flow in found}
+
+
 def latest(connection: Connection, tank: str, limit: int) -> list[Flow]:
     return _read(connection, tank, order=flows.c.time_ms.desc(), limit=limit)
 

@@ -29,7 +29,10 @@ _QUIET_S = (120.0, 3600.0)
 
 @dataclass(frozen=True)
 class Reading:
-    """`liquid_t` counts bottom water as product. `basis` changes with the table and the sensor's mount."""
+    """`liquid_t` counts bottom water as product.
+
+    `basis` changes with the table, the sensor's mount and a laboratory density, none of which moves product.
+    """
 
     time: str
     level_mm: float
@@ -191,7 +194,7 @@ class Watch:
             self._tank, self._basis = tank, zlib.crc32(repr((tank.mount, rows)).encode())
         table_m3 = table.volume_m3(min(max(state.level_mm, table.bottom_mm), table.top_mm))
         wall = 1 if state.temperature_c is None else simon.wall_factor(state.temperature_c)
-        tonnes_m3 = state.density_kg_m3 / 1000
+        tonnes_m3, lab = state.density_kg_m3 / 1000, state.inputs.lab
         return Reading(
             time=time.isoformat(),
             level_mm=state.level_mm,
@@ -200,7 +203,8 @@ class Watch:
             liquid_t=table_m3 * wall * tonnes_m3,
             full_t=table.full_m3 * tonnes_m3,
             density_lost="density_lost" in state.flags,
-            basis=self._basis,
+            basis=self._basis
+            ^ (zlib.crc32(repr((lab.density_kg_m3, lab.temperature_c)).encode()) if lab else 0),
         )
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, func, select
 
-from controller.records import chain
+from controller.records import chain, samples
 from controller.records.database import StorageError
 from controller.records.schema import records
 
@@ -21,6 +21,8 @@ FAR = timedelta(days=1)
 """A clock that is set back by more has either died or was far ahead."""
 
 _SLACK = timedelta(minutes=1)
+_UNRECORDED = timedelta(seconds=samples.PERIOD_S + 1)
+"""How long the clock may have run after the last sample, which is all that a power cut leaves of it."""
 
 
 class SetBack(NamedTuple):
@@ -34,6 +36,10 @@ class SetBack(NamedTuple):
     time: datetime
     confirmed: bool
     ahead_from: int | None
+
+    def covers(self, moment: datetime) -> bool:
+        """Whether the clock had passed this moment before."""
+        return moment < self.reached + (timedelta() if self.confirmed else _UNRECORDED)
 
 
 class Timeline:
@@ -59,13 +65,28 @@ class Timeline:
         # Expressions, so that SQLite walks the index of times and stops at the first that fits.
         number, kind = records.c.sequence + 0, records.c.kind + ""
         conditions: list[Any] = [records.c.time > chain.time_text(moment), kind.in_(kinds)]
-        conditions += (~number.between(first, last - 1) for first, last in self._ahead)
-        crossings = (b for b in self.set_backs if b.reached > moment and not self.was_ahead(b.sequence))
+        ahead = [*self._ahead, *self._false_start(connection, moment)]
+        conditions += (~number.between(first, last - 1) for first, last in ahead)
+        crossings = (
+            back
+            for back in self.set_backs
+            if back.covers(moment) and not any(first <= back.sequence <= last for first, last in ahead)
+        )
         if back := next(crossings, None):
             conditions += [number < back.sequence, records.c.time < chain.time_text(back.reached + _SLACK)]
         query = select(records.c.sequence).where(*conditions).order_by(records.c.time, records.c.sequence)
         found: int | None = connection.scalar(query.limit(1))
         return found or (back.sequence if back else None)
+
+    def _false_start(self, connection: Connection, moment: datetime) -> list[tuple[int, int]]:
+        """The chain's first records, if they are far beyond a moment that the clock came back to."""
+        back = next((back for back in self.set_backs if back.time <= moment < back.reached - FAR), None)
+        if back is None:
+            return []
+        time, text = records.c.time, chain.time_text
+        began = connection.scalar(select(time).order_by(records.c.sequence).limit(1))
+        lately = select(time).where(time.between(text(moment - FAR), text(moment))).limit(1)
+        return [(1, back.sequence)] if began > text(moment + FAR) and connection.scalar(lately) else []
 
     def far_ahead(self, connection: Connection, now: datetime, *, trust_now: bool) -> int | None:
         """The first record of a run that is stamped far beyond now.

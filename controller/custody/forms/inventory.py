@@ -47,7 +47,7 @@ def inventory_act(
             Fields(occasion),
             Table(
                 _HEADINGS,
-                list(map(_row, inventory.tanks)),
+                [_row(letterhead, tank) for tank in inventory.tanks],
                 [_total(*pair) for pair in enumerate(inventory.products)],
             ),
             *remarks_section(notes),
@@ -63,7 +63,7 @@ def inventory_act(
 def open_remark(letterhead: Letterhead, operation: Operation) -> Message:
     return say(
         "tank {tank}: {kind} No. {number} is still open, since {time}",
-        tank=operation.tank,
+        tank=letterhead.tank_title(operation.tank),
         kind=KIND_TEXTS["transfer" if operation.transfer else operation.latest.kind],
         number=operation.act_number,
         time=f"{letterhead.local(operation.opened_at):%d.%m.%Y %H:%M}",
@@ -79,10 +79,10 @@ def total_label(place: int, estimated: bool) -> Text:
     return marked("" if place else say("In all"), estimated)
 
 
-def _row(tank: Gauging) -> list[Cell]:
+def _row(letterhead: Letterhead, tank: Gauging) -> list[Cell]:
     at_15 = tank.standardised
     return [
-        marked(tank.tank, tank.quality == "estimated"),
+        marked(letterhead.tank_name(tank), tank.quality == "estimated"),
         tank.product,
         Number(tank.level_mm, 1),
         Number(tank.water_level_mm, 1),

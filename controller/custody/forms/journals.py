@@ -116,7 +116,7 @@ def _operation(letterhead: Letterhead, ledger: Ledger, operation: Operation) -> 
         ]
     return [
         operation.act_number,
-        operation.tank,
+        letterhead.tank_title(operation.tank),
         KIND_TEXTS["transfer" if operation.transfer else latest.kind],
         letterhead.local(latest.before.time),
         letterhead.local(operation.result.after.time) if operation.result else "",
@@ -136,7 +136,7 @@ def _movement(letterhead: Letterhead, ledger: Ledger, movement: Movement) -> lis
     if operation := booked_as(ledger, movement):
         notes.append(say("booked by act No. {number}", number=operation.act_number))
     return [
-        movement.tank,
+        letterhead.tank_title(movement.tank),
         letterhead.local(movement.before.time),
         letterhead.local(movement.after.time),
         Number(movement.before.level_mm, 0),

@@ -46,6 +46,11 @@ class Letterhead:
         name = site.tanks[state.tank].settings.name if site else None
         return f"{state.tank} ({name})" if name else state.tank
 
+    def tank_title(self, tank: str | None) -> str:
+        """For a list: the tank's present name, or with none, its id."""
+        found = self.site.tanks.get(tank or "")
+        return (found and found.settings.name) or tank or ""
+
     @cached_property
     def _sites(self) -> dict[str, Site]:
         return {revision_of(self.site).id: self.site}

@@ -5,8 +5,9 @@ from dataclasses import astuple, replace
 from itertools import islice
 from typing import Any
 
+from calc.losses.natural import Shortage
 from calc.message import Message, say
-from controller.custody.balance import Account, Balance
+from controller.custody.balance import Account, Balance, Turnover
 from controller.custody.forms.inventory import ESTIMATE_NOTE, marked, open_remark, total_label
 from controller.custody.forms.journals import MAX_LISTED, listing, movements_table, operations_table
 from controller.custody.forms.letterhead import Letterhead
@@ -15,7 +16,6 @@ from controller.custody.ledger import VOIDED, Ledger
 from controller.custody.movements import read_movements
 from controller.custody.operations import Closing, Correction, Opening
 from controller.custody.periods import Period
-from controller.custody.wording import verdict_text
 from controller.documents.model import (
     Block,
     Cell,
@@ -105,7 +105,9 @@ def period_report(
                 [open_remark(letterhead, operation) for operation in still_open] or [say("There were none.")]
             ),
             *(
-                listing(say("Stock at the end"), Table(_STOCK_HEADINGS, list(map(_stock, stock))))
+                listing(
+                    say("Stock at the end"), Table(_STOCK_HEADINGS, [_stock(letterhead, s) for s in stock])
+                )
                 if stock
                 else ()
             ),
@@ -133,7 +135,8 @@ def _balance(letterhead: Letterhead, balance: Balance) -> Iterable[Block]:
     def shown(cells: Sequence[Any]) -> list[Any]:
         return [cell for place, cell in enumerate(cells) if restated or place != _RESTATED_COLUMN]
 
-    by_tank = [shown([marked(a.tank or "", a.estimated), *_figures(letterhead, a)]) for a in balance.tanks]
+    named = [(letterhead.tank_title(account.tank), account) for account in balance.tanks]
+    by_tank = [shown([marked(name, a.estimated), *_figures(letterhead, a)]) for name, a in named]
     by_product = [
         shown([total_label(place, a.estimated), *_figures(letterhead, a)])
         for place, a in enumerate(balance.products)
@@ -145,22 +148,25 @@ def _balance(letterhead: Letterhead, balance: Balance) -> Iterable[Block]:
     )
     yield Notes(notes)
     if has_turnover(balance):
-        rows = [[a.tank, *(Number(t, 3) for t in astuple(a.turnover))] for a in balance.tanks]
+        rows = [_tonnes(name, a.turnover) for name, a in named if any(astuple(a.turnover))]
         yield from listing(
             say("What the receipts and issues consist of"), Table([say("Tank"), *TURNOVER_HEADINGS], rows)
         )
-    if rows := [[a.tank, *(Number(t, 3) for t in astuple(a.shortage))] for a in balance.tanks if a.shortage]:
+    if rows := [_tonnes(name, a.shortage) for name, a in named if a.shortage]:
         yield from listing(say("Shortages and natural loss"), Table([say("Tank"), *SHORTAGE_HEADINGS], rows))
+
+
+def _tonnes(name: str, parts: Turnover | Shortage) -> list[Cell]:
+    return [name, *(Number(tonnes, 3) for tonnes in astuple(parts))]
 
 
 def _figures(letterhead: Letterhead, account: Account) -> list[Cell]:
     verdict = say("not known: too few measurements")
     if account.explained is not None:
-        verdict = verdict_text(account.explained)
+        verdict = say("within the limit") if account.explained else say("over the limit")
         if account.unmeasured:
-            verdict = say(
-                "{verdict}, without tanks {tanks}", verdict=verdict, tanks=", ".join(account.unmeasured)
-            )
+            tanks = ", ".join(map(letterhead.tank_title, account.unmeasured))
+            verdict = say("{verdict}, without tanks {tanks}", verdict=verdict, tanks=tanks)
     return [
         account.product,
         letterhead.local(account.opening_time) if account.opening_time else "",
@@ -175,9 +181,9 @@ def _figures(letterhead: Letterhead, account: Account) -> list[Cell]:
     ]
 
 
-def _stock(state: Gauging) -> list[Cell]:
+def _stock(letterhead: Letterhead, state: Gauging) -> list[Cell]:
     return [
-        marked(state.tank, state.quality == "estimated"),
+        marked(letterhead.tank_title(state.tank), state.quality == "estimated"),
         state.product,
         *(Number(value, 1) for value in (state.level_mm, state.water_level_mm, state.temperature_c)),
         Number(state.density_kg_m3, 2),
@@ -202,5 +208,6 @@ def _amendments(letterhead: Letterhead, period: Period) -> Table:
             )
     found.sort(key=lambda parts: parts[0].sequence)
     return Table(
-        _AMENDMENT_HEADINGS, [[act, r.tank, letterhead.local(r.time), r.who, why] for r, act, why in found]
+        _AMENDMENT_HEADINGS,
+        [[act, letterhead.tank_title(r.tank), letterhead.local(r.time), r.who, why] for r, act, why in found],
     )

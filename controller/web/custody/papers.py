@@ -99,7 +99,13 @@ def _alarms(letterhead: Letterhead, period: Period, snapshot: Snapshot) -> list[
     ):
         entry = entry_of(record)
         words = entry.alarm.text if entry.alarm else say("The pump was stopped")
-        rows.append([letterhead.local(record.time), record.tank or "", joined([words, *entry.details])])
+        rows.append(
+            [
+                letterhead.local(record.time),
+                letterhead.tank_title(record.tank),
+                joined([words, *entry.details]),
+            ]
+        )
     blocks = listing(say("Alarms and trips"), Table(_ALARM_HEADINGS, rows))
     if period.live and (standing := _standing(snapshot)):
         blocks += [Heading(say("Standing now")), Notes(standing)]

@@ -47,6 +47,28 @@ def test_noise_is_averaged_out_of_the_stored_samples(depot):
     assert (closing.before.level_mm, closing.after.level_mm) == pytest.approx((1000, 2000), abs=1.5)
 
 
+@pytest.mark.parametrize("standing", [0, 2])
+def test_a_movement_is_not_widened_into_the_sales_on_either_side_of_it(depot, standing):
+    depot.sample(12)
+    depot.sample(12, to_mm=820)
+    depot.sample(standing + 1, to_mm=820 if standing else 805)
+    lowest_mm = depot.bench.tanks["1"].level_mm
+    depot.sample(20, to_mm=1800)
+    for count, to_mm in ((standing, None), (12, 1620), (30, None)):
+        depot.sample(count, to_mm=to_mm)
+    _, delivery, _ = read_movements(depot.recorder)
+    closing = seal(depot, *span_of(depot.custody.ledger(), delivery, depot.clock.now())).result
+    assert (closing.before.level_mm, closing.after.level_mm) == (lowest_mm, 1800)
+
+
+def test_a_crest_as_the_flow_stops_is_not_taken_for_the_end(depot):
+    start = depot.sample()
+    end = depot.sample(10, to_mm=1522)
+    depot.sample(1, to_mm=1500)
+    depot.sample()
+    assert seal(depot, start, end).result.after.level_mm == 1500
+
+
 def test_it_overlaps_no_other_and_leaves_an_open_one_open(depot):
     start, end = depot.sample(), depot.sample(to_mm=1500) + timedelta(seconds=30)
     depot.sample()

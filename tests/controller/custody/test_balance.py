@@ -7,6 +7,7 @@ import pytest
 from config.site_loader import load_site
 from controller.custody.operations import Opening, Waybill
 from tests.controller.custody.test_stock import at, figures, wait_until
+from tests.controller.custody.test_verification import rewrite
 
 HOUR_S = 3600
 
@@ -37,6 +38,16 @@ def test_an_issue_left_open_through_days_of_outage_explains_nothing(depot):
     depot.wait(5)
     assert "left_open" in depot.close(number).flags
     assert figures(shift(depot, at(0), None)) == (8.4, 0, 0, 8.4, 7.56, -0.84)
+
+
+def test_a_shift_that_release_1_closed_keeps_the_fall_that_it_booked_to_a_receipt(depot):
+    depot.open("receipt")
+    wait_until(depot, at(8))
+    depot.put(900)
+    wait_until(depot, at(20))
+    assert (shift(depot, at(8), at(20)).receipts_t, shift(depot, at(8), at(20)).difference_t) == (0, -0.84)
+    rewrite(depot, ('"method":"simon",', ""))
+    assert (shift(depot, at(8), at(20)).receipts_t, shift(depot, at(8), at(20)).difference_t) == (-0.84, 0)
 
 
 def test_a_waybill_that_agrees_vouches_for_an_issue_that_waited_for_its_tanker(depot):

@@ -43,6 +43,30 @@ def test_a_period_that_is_no_shift_stays_as_it_was_too(depot):
     assert depot.balance(at(8), at(19)) == before
 
 
+def test_a_period_that_ended_just_before_the_power_cut_stays_too(depot):
+    close_two_shifts(depot)
+    depot.clock.advance(5)
+    end = depot.clock.now()
+    before = depot.balance(at(8), end - timedelta(seconds=1))
+    depot.clock.jump(-3 * HOUR_S)
+    depot.restart()
+    depot.move("issue", 2000, 1500)
+    assert depot.balance(at(8), end - timedelta(seconds=1)) == before
+
+
+def test_books_that_began_years_ahead_still_have_periods(depot):
+    depot.custody.take_inventory("Ivanov")
+    depot.clock.jump(-YEARS_S)
+    depot.restart()
+    depot.move("receipt", 1000, 2000)
+    start = depot.sample(1)
+    depot.move("issue", 2000, 1500)
+    end = depot.sample(1)
+    depot.move("issue", 1500, 1400)
+    account = depot.balance(start, end).tanks[0]
+    assert (account.opening_t, account.receipts_t, account.issues_t) == (16.8, 0, 4.2)
+
+
 def test_a_jump_is_doubted_for_a_quarter_of_an_hour(depot):
     depot.clock.jump(600)
     assert "clock_doubtful" in depot.custody.take_inventory("Ivanov").body.tanks[0].cautions

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from config.site_loader import load_site
-from controller.custody.totalizers import Count
+from controller.custody.totalizers import Count, Limits
 from controller.custody.verification import verify_archive
 from controller.records.database import FILE_NAME
 from drivers.readings import Reading
@@ -48,6 +48,7 @@ def test_litres_are_weighed_at_the_density_of_their_time(depot):
     ("statement", "named"),
     [
         ("UPDATE flows SET mass_t = -0.1", "the table of flows has “a” otherwise"),
+        ("UPDATE flows SET record = 1", "the table of flows has “a” otherwise"),
         (
             "INSERT INTO flows SELECT tank, 'b', record, follows, 0, time_ms, 1, 1, source FROM flows",
             "2 rows",
@@ -94,12 +95,26 @@ def test_a_reference_still_counts_once_after_the_database_was_rebuilt(depot):
     ids=["counting", "jitter", "a zero", "a wild reading", "reset", "changed meter", "rollover"],
 )
 def test_a_count_goes_through_rollovers_resets_and_wild_readings(readings, litres):
-    count = Count(60_000, 0)
+    assert counted_l(60_000, readings, idle_s=0) == pytest.approx(litres)
+
+
+@pytest.mark.parametrize(
+    ("readings", "litres"),
+    [([60_000, 45_010], 10), ([5] * 11, 5), ([57_000] * 11, 12_000), ([30_000] * 11, 0)],
+    ids=["a wild reading", "reset", "a load that is shown at its end", "more than the tank holds"],
+)
+def test_a_night_of_standing_makes_no_false_step_believable(readings, litres):
+    assert counted_l(45_000, readings, idle_s=36_000) == litres
+
+
+def counted_l(start_l, readings, idle_s):
+    """Of a meter that is read once a second."""
+    count, limits = Count(start_l, -idle_s), Limits(max_l_s=100, rollover_l=65_536, tank_l=26_000)
     for now_s, total_l in enumerate(readings, 1):
-        count = count.after(total_l, now_s, max_l_s=100, rollover_l=65_536)
+        count = count.after(total_l, now_s, limits)
         if count.is_reset(now_s):
-            count = count.afresh(total_l, now_s, max_l_s=100)
-    assert count.waiting_l == pytest.approx(litres)
+            count = count.afresh(total_l, now_s, limits)
+    return count.waiting_l
 
 
 def test_a_totalizers_litres_are_booked_once_across_a_restart_and_fall_on_the_right_side_of_a_seal(tmp_path):

@@ -8,6 +8,7 @@ import pytest
 
 from controller.conflict import ConflictError
 from controller.custody import Custody
+from controller.custody.dips import Dip
 from controller.custody.ledger import NoSuchRecordError
 from controller.custody.movements import read_movements
 from controller.custody.operations import Opening, Waybill
@@ -245,3 +246,22 @@ def test_a_level_that_stands_is_no_alarm_once_the_waybills_mass_has_arrived(depo
     depot.wait(1)
     depot.bench.run(150, step_s=2)
     assert ("level_stuck:1:" in depot.bench.active_alarms()) == stuck
+
+
+@pytest.mark.parametrize(("arrived_mm", "stuck"), [(0, False), (500, False), (300, True)])
+def test_a_level_that_stands_is_no_alarm_once_a_transfer_has_all_arrived(make_depot, arrived_mm, stuck):
+    depot = make_depot(tanks=2)
+    depot.custody.operations.open_transfer("1", "2", "Ivanov", {})
+    depot.bench.tanks["1"].level_mm -= 500 if arrived_mm else 0
+    depot.bench.tanks["2"].level_mm += arrived_mm
+    for _ in range(20):
+        depot.bench.run(8, step_s=2)
+        depot.wait(2)
+    assert ("level_stuck:2:" in depot.bench.active_alarms()) == stuck
+
+
+@pytest.mark.parametrize(("density_kg_m3", "flagged"), [(840, False), (940, True)])
+def test_a_sample_that_does_not_fit_the_product_is_taken_with_a_flag(depot, density_kg_m3, flagged):
+    dip = Dip(level_mm=1000, temperature_c=20, density_kg_m3=density_kg_m3)
+    operation = depot.custody.operations.open("1", "issue", Waybill(), "Ivanov", dip)
+    assert ("odd_sample" in operation.latest.flags) == flagged

@@ -6,6 +6,7 @@ import pytest
 
 from config.problems import BadInputError
 from config.site_loader import load_site
+from controller.access.tokens import add_token, read_tokens
 from controller.access.users import add_user, read_users
 from controller.custody.verification import verify_archive
 from controller.data_lock import sole_use_of
@@ -20,6 +21,7 @@ from tests.support.bench import Bench
 def backup(store, tmp_path_factory):
     store.seal(3, mass_t=47.566)
     add_user(store.site.data_dir, "anna", "operator", "a long password")
+    add_token(store.site.data_dir, "till", store.clock.now(), metered=True)
     path = tmp_path_factory.mktemp("stick") / "копия 1?.db"
     back_up(store.site, path)
     return path
@@ -31,6 +33,7 @@ def test_a_new_computer_needs_only_the_backup(store, backup, tmp_path_factory):
     site = load_site(path)
     assert (site.text, site.files) == (store.site.text, store.site.files)
     assert list(read_users(site.data_dir)) == ["anna"]
+    assert [token.name for token in read_tokens(site.data_dir)] == ["till"]
 
     bench = Bench(path.parent, site=site)
     recorder = Recorder(bench.protection, bench.events, bench.clock)

@@ -4,13 +4,14 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from config.site_loader import load_site, parse_site
-from controller.gauging.inputs import Inputs
+from controller.gauging.inputs import Inputs, LabDensity
 from controller.gauging.state import gauge
 from controller.records.movements import Watch
 from simulator.sensor import NOISE
 from simulator.shapes import horizontal_cylinder
 from simulator.tank import Flow, SimulatedTank
 from tests.support.sites import write_site
+from tests.support.yard import BY_LEVEL, site_of
 
 START = datetime(2030, 1, 1, tzinfo=UTC)
 SHAPE = horizontal_cylinder(3000, 7000)
@@ -77,6 +78,15 @@ def test_a_week_of_noise_and_weather_shows_every_movement_and_invents_none(tmp_p
 
 def test_weather_behind_a_dead_densitometer_is_no_movement(tmp_path):
     assert simulate(tmp_path, 1, [], level_mm=2700, density_lost=lambda hour: 6 < hour < 18) == []
+
+
+def test_a_new_laboratory_density_is_no_movement(tmp_path):
+    tank, watch = site_of(tmp_path, **BY_LEVEL, density=None, temperature="d1").tanks["1"], Watch()
+    for step in range(60):
+        lab = LabDensity(820 if step < 10 else 845, 20, "anna", START)
+        state = gauge(tank, Inputs(level_mm=2000, temperature_c=20, lab=lab))
+        assert state.density_kg_m3 == pytest.approx(lab.density_kg_m3)
+        assert watch.observe(tank, state, START + timedelta(seconds=10 * step), 10 * step) is None
 
 
 def test_a_movement_is_sealed_once_it_has_ended(store):
