@@ -19,6 +19,7 @@ _LONGEST_PAUSE_S = 120
 _LEAST_GRACE_S = 180
 _LONGEST_GRACE_S = 2700
 _VERDICT_S = 3600
+_DAY_S = 86_400
 # A meter's clock and the gauge's may differ by this much.
 _SKEW_S = 120
 # A wrong table may make a sale look this much larger than it was.
@@ -105,11 +106,15 @@ class FallWatch:
         start = max(starts, key=lambda start: _missing_kg(start, now, sales))
         missing_kg = _missing_kg(start, now, sales)
         if missing_kg > least_kg:
-            self._fall = Fall(start, now, bool(lasting) or closed or self.credit > 0, missing_kg)
+            self._fall = Fall(start, now, bool(lasting) or closed or self._should_be_still(now), missing_kg)
             self.alarming = lasting and self._fall
         elif now.time_s - self._credited_s > WINDOW_S:
             self._credited_s = now.time_s
             self._score(1)
+
+    def _should_be_still(self, now: _Mean) -> bool:
+        """With no credit either way, a sale or an issue on record shows that this site records them."""
+        return self.credit > 0 or (self.credit == 0 and bool(self._sales(now.time_s - _DAY_S)))
 
     def _follow(self, fall: Fall, now: _Mean, least_kg: float) -> None:
         sales = self._sales(fall.start.time_s - _SKEW_S)

@@ -26,6 +26,7 @@ from controller.records.files import discard, put_in_place, set_aside
 from controller.records.schema import enclosures
 
 _SITE, _NAMED = "site", "file:"
+_SQLITE_HEADER = b"SQLite format 3\0"
 _ACCESS_FILES = {"users": users_file, "tokens": tokens_file}
 
 
@@ -102,7 +103,7 @@ def _read(backup: Path) -> tuple[dict[str, bytes], ChainCheck]:
         raise _refusal(backup, say("there is no such file; check the path"))
     try:
         with open_read_only(backup) as database:
-            if not _holds_backup(database):
+            if not (_is_sqlite(backup) and _holds_backup(database)):
                 raise _refusal(backup, say("this is not a backup; give a file that simon3m backup wrote"))
             database.check_pages()
             with database.reading() as connection:
@@ -110,6 +111,11 @@ def _read(backup: Path) -> tuple[dict[str, bytes], ChainCheck]:
             return enclosed, check_chain(database, None)
     except StorageError as error:
         raise _refusal(backup, say("{reason}; nothing was changed", reason=error.message)) from None
+
+
+def _is_sqlite(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(_SQLITE_HEADER)) == _SQLITE_HEADER
 
 
 def _holds_backup(database: Database) -> bool:

@@ -82,6 +82,11 @@ def test_a_cut_backup_is_refused(store, backup, kept_bytes):
     assert len(store.recorder.records(kinds=["test"])) == 3
 
 
+def test_a_file_of_another_kind_is_not_called_a_damaged_database(store):
+    with pytest.raises(BadInputError, match="not a backup"):
+        restore(store.site.path, store.site.path, store.clock.now())
+
+
 def test_a_restore_waits_for_the_service_to_stop(store, backup):
     with sole_use_of(store.site.data_dir), pytest.raises(OSError, match="stop it first"):
         restore(store.site.path, backup, store.clock.now())

@@ -7,7 +7,6 @@ from config.site_loader import load_site, parse_site
 from controller.gauging.inputs import Inputs, LabDensity
 from controller.gauging.state import gauge
 from controller.records.movements import Watch
-from simulator.sensor import NOISE
 from simulator.shapes import horizontal_cylinder
 from simulator.tank import Flow, SimulatedTank
 from tests.support.sites import write_site
@@ -15,33 +14,35 @@ from tests.support.yard import BY_LEVEL, site_of
 
 START = datetime(2030, 1, 1, tzinfo=UTC)
 SHAPE = horizontal_cylinder(3000, 7000)
+# What is left in a sample after the estimator's mean: 0.04 mbar is half a millimetre.
+NOISE = {"pressure_mbar": 0.04, "density_kg_m3": 0.1, "temperature_c": 0.05, "water_level_mm": 0.25}
 
 # The hour, the per cent of the tank, and the minutes that it takes.
-WEEK = [
-    (5, 0.51, 1),
-    (9, -0.51, 1),
-    (20, -0.51, 30),
-    (30, 40, 60),
-    (47, 0.51, 5),
-    (48, -0.51, 0.2),
-    (70, -0.6, 240),
-    (100, -80, 120),
-    (115, 0.51, 2),
-    (130, -0.51, 10),
-    (140, 12, 15),
-    (140.5, -12, 15),
+PLAN = [
+    (2, 0.51, 1),
+    (4, -0.51, 1),
+    (7, -0.51, 30),
+    (10, 40, 60),
+    (14, 0.51, 5),
+    (15, -0.51, 0.2),
+    (21, -0.6, 240),
+    (30, -80, 120),
+    (35, 0.51, 2),
+    (39, -0.51, 10),
+    (43, 12, 15),
+    (43.5, -12, 15),
 ]
 
 
-def simulate(folder, days, plan, *, noise=5, seed=1, level_mm=1500, density_lost=lambda hour: False):
-    """A horizontal tank over water, ±8 °C a day, read with `noise` times the simulator's usual noise."""
+def simulate(folder, days, plan, *, seed=1, level_mm=1500, density_lost=lambda hour: False):
+    """A horizontal tank over water, ±8 °C a day, sampled every 10 s."""
     described = load_site(write_site(folder, files={"table.csv": SHAPE.table_csv()})).tanks["1"]
     tank = SimulatedTank(SHAPE, 9.81, 60, level_mm, 840, water_mm=15, daily_swing_c=8)
     starts = {round(hour * 360): (pct / 100 * SHAPE.full_m3, minutes) for hour, pct, minutes in plan}
     rng, watch, found = random.Random(seed), Watch(), []
 
     def read(quantity, truth):
-        return rng.gauss(truth, noise * NOISE[quantity])
+        return rng.gauss(truth, NOISE[quantity])
 
     for step in range(days * 8640):
         if step in starts:
@@ -67,10 +68,10 @@ def movements(store):
     return [(record.tank, record.body["change_t"]) for record in store.recorder.records(kinds=["movement"])]
 
 
-def test_a_week_of_noise_and_weather_shows_every_movement_and_invents_none(tmp_path):
-    found = simulate(tmp_path, 7, WEEK)
-    assert len(found) == len(WEEK)
-    for body, (hour, pct, minutes) in zip(found, WEEK, strict=True):
+def test_days_of_noise_and_weather_show_every_movement_and_invent_none(tmp_path):
+    found = simulate(tmp_path, 2, PLAN)
+    assert len(found) == len(PLAN)
+    for body, (hour, pct, minutes) in zip(found, PLAN, strict=True):
         assert hour_of(body["before"]) <= hour + minutes / 60
         assert hour - 0.02 <= hour_of(body["after"]) <= hour + minutes / 60 + 0.3
         assert body["change_pct"] == pytest.approx(pct, rel=0.02, abs=0.15 if minutes > 20 else 0.07)

@@ -87,6 +87,13 @@ def test_a_theft_is_raised_where_sales_are_metered_even_after_a_restart(web):
     assert web.bench.view().pump_permit
 
 
+def test_a_till_that_has_reported_only_a_small_sale_arms_the_alarm(web):
+    monitor = monitor_of(web)
+    sell(web, monitor, litres=10)
+    watch(web, monitor, 6, fall_mm_min=5)
+    assert loss_reasons(web)
+
+
 def test_a_fall_is_raised_only_once_the_issue_is_closed(web):
     monitor = monitor_of(web)
     watch(web, monitor, 3)
