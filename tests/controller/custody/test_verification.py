@@ -12,11 +12,12 @@ import calc
 from config.site_loader import load_site
 from controller.conflict import ConflictError
 from controller.custody.checks import Commission
+from controller.custody.dips import Dip
 from controller.custody.forms.letterhead import Letterhead
 from controller.custody.forms.operation import operation_act
 from controller.custody.gauging import Gauging
 from controller.custody.ledger import Ledger, body_of
-from controller.custody.operations import Opening
+from controller.custody.operations import Opening, Waybill
 from controller.custody.software import checksum, running_software
 from controller.custody.verification import verify_archive
 from controller.documents.delimited import to_csv
@@ -184,3 +185,26 @@ def test_a_tank_gauged_by_level_is_sealed_with_its_laboratory_density_and_recomp
     act = to_csv(operation_act(letterhead, depot.operation(number)), "en").decode()
     assert ("by ГОСТ Р 8.595" in act, "Sidorova" in act, "Sensor slope" in act) == (True, True, False)
     depot.stop()
+
+
+def test_each_kind_that_a_disorderly_shift_seals_is_recomputed(make_depot):
+    depot = make_depot(tanks=2)
+    book, dip = depot.custody.operations, Dip(level_mm=1234, temperature_c=20, density_kg_m3=840)
+    span = depot.sample(), depot.sample(to_mm=1500)
+    recalled = book.seal_after_the_fact("1", "receipt", Waybill(mass_t=4200), *span, "Ivanov")
+    corrected = book.correct(recalled.id, lambda _: Waybill(mass_t=4.2), "kilograms", "Ivanov")
+    inventory = depot.custody.take_inventory("Ivanov", {"2": dip})
+    transfer = book.open_transfer("1", "2", "Ivanov", {})
+    depot.put(1100, "2", settle_s=1300)
+    transfer = book.close_transfer(transfer.id, "Ivanov", {"2": dip})
+    depot.verify()
+    for entry, old, new in (
+        (recalled.closing, '"change_t":4.2', '"change_t":4.3'),
+        (corrected.corrections[0], '"difference_t":0.0', '"difference_t":0.001'),
+        (inventory, '"dip":{"level_mm":1234', '"dip":{"level_mm":1244'),
+        (transfer.receipt.pauses[0], '"mass_t":9.24', '"mass_t":9.34'),
+        (transfer.issue.closing, '"metered_t":0.0', '"metered_t":0.5'),
+    ):
+        rewrite(depot, (old, new), only=entry.id)
+        assert str(verify_archive(depot.recorder).fault).startswith(f"record {entry.id} "), new
+        rewrite(depot, (new, old), only=entry.id)
