@@ -9,15 +9,14 @@ from tests.support.running import Service, wait_for
 
 
 def test_fill_horn_silence_trip_refused_reset_draw_down_and_reset(rig, open_page):
-    rig.set("1", level_mm=2500)
     page = open_page(rig.run().url)
     card, strip = page.locator(".tank"), page.locator("#alarm-strip")
     silence = page.get_by_role("button", name="Silence the horn")
-    expect(card).to_contain_text("21.000 t")
+    expect(card).to_contain_text("8.400 t")
     expect(card).to_contain_text("Pump permitted")
     expect(strip).to_contain_text("No alarms")
 
-    rig.fill("1", mm_s=2)
+    rig.fill("1", mm_s=15)
     expect(card).to_contain_text(re.compile(r"H0\.9 in .*↑ .*m³/h"))
     rig.rest("1")
     rig.set("1", level_mm=2800)

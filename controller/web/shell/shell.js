@@ -13,6 +13,7 @@ import { currentUser, onSession, setSession } from "./session.js";
 
 const YEAR_S = 365 * 86400;
 const REMINDERS_MS = 60_000;
+const FLASH_MS = 500;
 const SOUND_STARTS_MS = 1500;
 const root = document.documentElement;
 const byId = (id) => document.getElementById(id);
@@ -60,6 +61,9 @@ onLive(({ time, tanks, alarms }) => {
     _("Isolated, with no overfill protection: {tanks}", { tanks: isolated.map(tankName).join(", ") }),
   );
 });
+
+// A CSS animation would be worked out anew for every frame, and marks that came at different times would be out of step.
+if (!matchMedia("(prefers-reduced-motion: reduce)").matches) setInterval(() => root.toggleAttribute("data-flash"), FLASH_MS);
 
 onClick(byId("silence"), () => api("POST", "/api/v1/silence"));
 
