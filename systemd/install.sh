@@ -53,10 +53,12 @@ unpack_release() {
         "$here/wheels.sh" "$wheels"
     fi
     "$python" -m venv --without-pip "$release"
-    "$release/bin/python" "$(echo "$wheels"/pip-*.whl)/pip" --isolated install --quiet --no-cache-dir \
+    "$release/bin/python" "$(echo "$wheels"/pip-*.whl)/pip" --isolated install --quiet --no-cache-dir --no-compile \
         --disable-pip-version-check --no-index --find-links "$wheels" simon3m ||
         fail "the packages do not install; a bundle suits only the processor and the Python it was made with"
     rm -rf "$release/wheels"
+    # The service cannot write here. This is most of the installer's time, and pip would use one core.
+    "$release/bin/python" -m compileall -q -j 0 -x '/site-packages/.*/tests/' "$release/lib"
     install -D -m 644 -t "$release/kiosk" "$here"/kiosk/*.*
     as_service "$release/bin/simon3m" --version ||
         fail "the user simon3m cannot run $python; set PYTHON to one that is outside any home folder"
@@ -85,20 +87,21 @@ switch_to_release() {
     on_system udevadm control --reload || true
 }
 
-has_kiosk_packages() {
-    for program in cage chromium Xwayland; do
-        command -v $program >/dev/null || return 1
+# Each is named with a program of its own. logind gives the screen to cage only if polkitd allows it.
+missing_kiosk_packages() {
+    for package in cage:cage chromium:chromium kbd:chvt polkitd:pkaction xwayland:Xwayland; do
+        command -v "${package#*:}" >/dev/null || printf ' %s' "${package%:*}"
     done
 }
 
 start_first_time() {
     on_system systemctl enable --now simon3m.service ||
         fail "it is installed, but the service does not start; see journalctl -u simon3m"
-    if has_kiosk_packages; then
+    if [ -z "$missing" ]; then
         on_system systemctl enable --now simon3m-kiosk.service
         echo "Installed and started. Go on at this computer's screen."
     else
-        echo "Installed and started, with no kiosk: cage, chromium or xwayland is missing (see docs/installation.md)."
+        echo "Installed and started, with no kiosk. It would need these packages:$missing"
         echo "For the panel's address and the first engineer's code: journalctl -u simon3m"
     fi
 }
@@ -127,9 +130,13 @@ else
     write_first_site
 fi
 
+missing=$(missing_kiosk_packages)
 if [ -n "$previous" ]; then
     upgrade
     echo "Upgraded."
+    if [ -n "$missing" ] && [ -L "$root/etc/systemd/system/multi-user.target.wants/simon3m-kiosk.service" ]; then
+        echo "The kiosk cannot work until these packages are installed:$missing"
+    fi
 else
     trap - EXIT
     switch_to_release

@@ -10,7 +10,7 @@ from pathlib import Path
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "simon3m-boot-test"
 
 _SYSTEM = ["linux-image-amd64", "systemd-sysv", "udev", "dbus", "e2fsprogs", "python3"]
-KIOSK = ["cage", "chromium", "fonts-liberation", "kbd", "libpam-systemd", "xwayland"]
+KIOSK = ["cage", "chromium", "fonts-liberation", "kbd", "libpam-systemd", "polkitd", "xwayland"]
 _HARNESS = ["curl", "dosfstools", "qemu-guest-agent"]
 _RECIPE = [
     "--variant=minbase",

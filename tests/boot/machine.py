@@ -53,16 +53,22 @@ class Machine:
         self.power_off()
 
     def power_on(self):
+        # cage refuses QEMU's standard VGA, whose driver cannot share buffers.
         options = f"""
-            -accel tcg,thread=multi -cpu max -smp 2 -m 2048 -nic none -display none -vga none
+            -accel tcg,thread=multi -cpu Westmere -smp 2 -m 2048 -nic none -display none -vga none
             -kernel {self._image}/vmlinuz -initrd {self._image}/initrd.img
             -drive file=disk,if=virtio -drive file={self._bundles},if=virtio,format=raw,readonly=on
-            -device VGA,xres={SCREEN[0]},yres={SCREEN[1]} -device qemu-xhci -device usb-tablet
+            -device virtio-vga,xres={SCREEN[0]},yres={SCREEN[1]} -device qemu-xhci -device usb-tablet
             -chardev serial,id=line,path={self._line} -serial file:console.log
             -qmp unix:monitor,server=on,wait=off -chardev socket,id=agent,path=agent,server=on,wait=off
             -device virtio-serial -device virtserialport,chardev=agent,name=org.qemu.guest_agent.0
         """.split()
-        command = ["qemu-system-x86_64", *options, "-append", "root=/dev/vda console=ttyS0 quiet"]
+        command = [
+            "qemu-system-x86_64",
+            *options,
+            "-append",
+            "root=/dev/vda console=ttyS0 quiet mitigations=off",
+        ]
         self._process = subprocess.Popen(command, cwd=self.folder, stdin=subprocess.DEVNULL)
         try:
             self.monitor, self._agent = Channel(self.folder / "monitor"), Channel(self.folder / "agent")
@@ -104,10 +110,12 @@ class Machine:
         """The exit status and all the output of a shell script, which runs as root."""
         options = {"capture-output": True, "input-data": base64.b64encode(given).decode()}
         job = self._agent("guest-exec", path="/bin/sh", arg=["-ec", f"exec 2>&1; {script}"], **options)
-        deadline_s = time.monotonic() + PATIENCE_S
+        started_s = time.monotonic()
         while not (status := self._agent("guest-exec-status", **job))["exited"]:
-            assert time.monotonic() < deadline_s, f"no end to: {script}"
-            time.sleep(0.1)
+            waited_s = time.monotonic() - started_s
+            assert waited_s < PATIENCE_S, f"no end to: {script}"
+            # Each question costs the guest processor time and a line of its journal.
+            time.sleep(min(0.1 + waited_s / 10, 3))
         return status.get("exitcode"), base64.b64decode(status.get("out-data", "")).decode().strip()
 
     def run(self, script, given=b""):
