@@ -1,4 +1,4 @@
-"""Shows the panel in Chromium, and ends when the panel moves, so that systemd starts the kiosk anew."""
+"""Shows the panel in Chromium. It ends when the panel moves or the page dies, and systemd starts it anew."""
 
 import base64
 import hashlib
@@ -6,6 +6,7 @@ import json
 import os
 import ssl
 import subprocess
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,10 +18,13 @@ _WAITING_PAGE = Path(__file__).with_name("waiting.html").absolute().as_uri()
 _STICK = "/media/usb"
 _LOOK_S = 2
 _PATIENCE_S = 10
+_SILENCE_S = 300
 _VERSION_TAG = 0xA0
+_ESTABLISHED = "01"
 
 _FLAGS = [
     "--ozone-platform=wayland",
+    "--disable-gpu",
     "--kiosk",
     "--no-first-run",
     "--noerrdialogs",
@@ -28,7 +32,11 @@ _FLAGS = [
     "--enable-auto-reload",
     "--disable-pinch",
     "--disable-background-networking",
-    "--disable-features=Translate,OverscrollHistoryNavigation",
+    # The last three draw an address bar that is never shown, and slow the start.
+    "--disable-features=Translate,OverscrollHistoryNavigation,"
+    "PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup",
+    # A helper process that is slow to start gives up after 15 s, and the page stays white.
+    "--ipc-connection-timeout=300",
     "--autoplay-policy=no-user-gesture-required",
     "--password-store=basic",
 ]
@@ -88,6 +96,17 @@ def _contents(element: bytes) -> tuple[int, int]:
     return start, start + int.from_bytes(element[2:start])
 
 
+def is_connected(url: str) -> bool:
+    """Whether this user is connected to the URL's port, as a live page is and a crashed one is not."""
+    address = urlsplit(url)
+    port = address.port or (443 if address.scheme == "https" else 80)
+    tables = Path("/proc/net").glob("tcp*")
+    rows = (row.split() for table in tables for row in table.read_text().splitlines())
+    return any(
+        (row[2][-4:], row[3], row[7]) == (f"{port:04X}", _ESTABLISHED, str(os.getuid())) for row in rows
+    )
+
+
 def _prepared_profile() -> Path:
     profile = Path.home() / ".config/chromium"
     (profile / "Default").mkdir(parents=True, exist_ok=True)
@@ -104,7 +123,11 @@ def main() -> None:
     browser = subprocess.Popen(
         ["chromium", *_FLAGS, f"--user-data-dir={_prepared_profile()}", *trust, shown.url]
     )
-    while browser.poll() is None and next(wanted) == shown:
+    alive_s = time.monotonic()
+    while browser.poll() is None and next(wanted) == shown and time.monotonic() - alive_s < _SILENCE_S:
+        # With the service down, a new start would only lose the page that says so.
+        if is_connected(shown.url) or not _ANNOUNCEMENT.exists():
+            alive_s = time.monotonic()
         with suppress(subprocess.TimeoutExpired):
             browser.wait(_LOOK_S)
     browser.terminate()

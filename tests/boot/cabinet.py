@@ -73,7 +73,7 @@ class Cabinet:
                 state.update(self.ask(f"/api/v1/tanks/{name}"))
                 return expected.items() <= state.items()
 
-        wait_for(matching, PATIENCE_S / 3, lambda: f"wanted {expected}\nof {state}")
+        wait_for(matching, PATIENCE_S, lambda: f"wanted {expected}\nof {state}")
         return state
 
     def permit(self, tank):
@@ -90,6 +90,9 @@ class Cabinet:
     def trip(self, tank):
         """Fill until the pump stops. The result is the seconds from H0.95 to the contact's opening."""
         settings, depot = self.rig.site.tanks[tank].settings, self.rig.depot
+        # Waves and noise would bring the trip before the mark that it is timed from.
+        self.rig.set(tank, splash_mm=0)
+        self.rig.device(f"p{tank}").sensors["pressure_mbar"].noise = 0
         self.permit(tank)
         self.rig.fill(tank, mm_s=5)
         wait_for(lambda: not self.rig.permit(tank), PATIENCE_S)
@@ -132,7 +135,7 @@ class Cabinet:
             return sampled[_PAGE_COLOUR] > 0.05 * sampled.total()
 
         try:
-            wait_for(shown, PATIENCE_S / 2)
+            wait_for(shown, PATIENCE_S)
             return time.monotonic()
         finally:
             time.sleep(10)

@@ -160,7 +160,11 @@ def tls(cabinet):
 
 def power_cuts(cabinet):
     rng, acknowledged = random.Random(1), set()
-    for _ in range(_POWER_CUTS):
+    # The browser would double the time of each boot, so it comes back only for the last.
+    cabinet.run(f"systemctl disable --now {_KIOSK}; sync")
+    for number in range(1, _POWER_CUTS + 1):
+        if number == _POWER_CUTS:
+            cabinet.run(f"systemctl enable {_KIOSK}; sync")
         cabinet.wait_tank("2", quality="good")
         token = cabinet.log_in()
         _open_and_close(cabinet, token, acknowledged)

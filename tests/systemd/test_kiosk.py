@@ -15,7 +15,8 @@ import pytest
 
 from tests.support.needs import program
 
-targets = run_path(Path(__file__).parents[2] / "systemd/kiosk/browser.py")["targets"]
+browser = run_path(Path(__file__).parents[2] / "systemd/kiosk/browser.py")
+targets, is_connected = browser["targets"], browser["is_connected"]
 
 
 def announce(path, url, second):
@@ -75,3 +76,12 @@ def test_it_trusts_the_key_that_the_service_presents_and_notices_a_new_one(tmp_p
 def test_a_chosen_address_needs_no_service_on_this_computer(tmp_path):
     shown = next(targets(tmp_path / "panel-url", "https://localhost/"))
     assert (shown.url, shown.key) == ("https://localhost/", None)
+
+
+def test_a_page_is_alive_only_while_it_holds_a_connection_to_the_panel():
+    with socket.create_server(("127.0.0.1", 0)) as panel:
+        url = f"http://127.0.0.1:{panel.getsockname()[1]}/"
+        assert not is_connected(url)
+        with socket.create_connection(panel.getsockname()):
+            assert is_connected(url)
+        assert not is_connected(url)
