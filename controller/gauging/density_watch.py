@@ -34,10 +34,13 @@ class Reference:
 
 @dataclass(frozen=True)
 class Circumstances:
-    """`surprise` is the time of the level's last sudden change, and its size as a share of the signal."""
+    """`surprise` is the time of the level's last sudden change, and its size as a share of the signal.
+
+    `inflow` is the share of the contents that has come in since the density before.
+    """
 
     temperature_c: float | None
-    signal: float
+    inflow: float
     surprise: tuple[float, float]
     is_heel: bool
     band_kg_m3: tuple[float, float]
@@ -56,7 +59,6 @@ class DensityWatch:
         self._recent: deque[float] = deque(maxlen=_AVERAGED)
         self._temperature_c: float | None = None
         self._at_s = self._stepped_s = self._shown_until_s = -inf
-        self._signal = 0.0
         self.awaits_level = False
         self._before_kg_m3 = 0.0
 
@@ -96,14 +98,14 @@ class DensityWatch:
             self._explain(surprise, self._at_s)
 
     def take(self, at_s: float, density_kg_m3: float, now: Circumstances) -> None:
-        before_s, inflow = self._at_s, max(1 - self._signal / now.signal, 0) if now.signal > 0 else 0
+        before_s, inflow = self._at_s, now.inflow
         has_stepped = bool(self._recent) and abs(density_kg_m3 - self._recent[-1]) > _TOLERANCE_KG_M3
         self._before_kg_m3 = self._recent[-1] if self._recent else density_kg_m3
         if has_stepped:
             self._recent.clear()
             self._stepped_s = at_s
         self._recent.append(density_kg_m3)
-        self._at_s, self._signal, self._temperature_c = at_s, now.signal, now.temperature_c
+        self._at_s, self._temperature_c = at_s, now.temperature_c
         reference, was_doubted = self._reference, self.doubted
         if reference is None:
             self.accept()

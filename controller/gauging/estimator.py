@@ -5,13 +5,14 @@ of its history that agrees with all the shorter ones, within what the tank's own
 clean signal nothing is explained away, so the shortest window wins as soon as anything changes.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
 from controller.gauging.inputs import StillWindow
-from controller.gauging.roughness import SWING_MM, Roughness
-from controller.gauging.windows import NOISE_MM, LevelHistory, Window, noise_margin_mm
+from controller.gauging.roughness import RECENT_S, SWING_MM, Roughness
+from controller.gauging.windows import NOISE_MM, LevelHistory, Window
 
 MOVED_MM = 3.0
 STEP_MM = 20.0
@@ -19,7 +20,11 @@ STEP_MM = 20.0
 
 _ASSESS_S = 0.99
 _STEP_HOLDS_S, _STEP_READINGS = 1.5, 3
+_FEW_CHANGES = 10
 _QUIET_MM = 0.5
+_WAVES_MM = 5.0
+"""The spread of waves that no noise and dead band could feign."""
+
 _GAP_S = 30.0
 _LONGEST_WAVE_S = 8.0
 _LEAST_STILL_S = 2.0
@@ -75,7 +80,7 @@ class Estimator:
         self._suspects: list[tuple[float, float]] = []
         self._moved_to_mm = self._moved_mm_s = self._slope_mm_s = 0.0
         self._unchanged_since_s = self._trend_since_s = -inf
-        self._interval_s = 0.5
+        self._swing_mm = 0.0
         self._mean: Window | None = None
         self._same_since_s, self._same_count = now_s, 0
 
@@ -86,11 +91,11 @@ class Estimator:
         if self.at_s == -inf:
             self._moved_to_mm = self.accepted_mm = level_mm
             self._accepted_s = at_s
-        else:
-            self._interval_s += (min(at_s - self.at_s, 10) - self._interval_s) / 10
         if _GAP_S < at_s - self.at_s < inf:
             self._bridge(at_s, level_mm)
         self.at_s, self.reading_mm = at_s, level_mm
+        if not self._suspects:
+            self._swing_mm = self.roughness.crest_mm - self.roughness.trough_mm
         self.roughness.add(at_s, level_mm)
         self._sift(at_s, level_mm)
         if not self._suspects and at_s - self._assessed_s >= _ASSESS_S:
@@ -101,6 +106,11 @@ class Estimator:
         """The trend, unless the latest readings have left it."""
         return None if self._suspects else self.trend
 
+    @property
+    def _wander_mm(self) -> float:
+        """How far the noise of a tank at rest may drift to one side, through a filter or a dead band."""
+        return 0.0 if self.trend and self.trend.rate_mm_s else self.roughness.noise_mm
+
     def still_s(self, now_s: float) -> float:
         is_stepping = self._suspects and abs(self.reading_mm - self.accepted_mm) > STEP_MM
         return now_s - (self._suspects[0][0] if is_stepping else self.moved_s)
@@ -110,12 +120,14 @@ class Estimator:
         reading_mm, trend, mean = self.reading_mm, self.trend, self._mean
         if trend is None or self._suspects:
             return reading_mm, None
-        same_s = self.at_s - self._same_since_s
-        if not self.roughness.spread_mm and same_s >= _LEAST_STILL_S and not trend.rate_mm_s:
+        if not (self.roughness.spread_mm and self.roughness.is_restless):
+            same_s = self.at_s - self._same_since_s
+            if same_s < (_LONGEST_WAVE_S / 2 if self.roughness.is_rough else _LEAST_STILL_S) or trend.rate_mm_s:
+                return reading_mm, None
             length_s = int(min(same_s, _LONGEST_MEAN_S))
             return reading_mm, StillWindow(length_s, round(self._same_count * length_s / same_s), 0.0)
         level_mm = mean.mean_mm if mean else trend.level_mm + self._slope_mm_s * (self.at_s - trend.at_s)
-        if abs(reading_mm - level_mm) > 5 * self.roughness.spread_mm:
+        if abs(reading_mm - level_mm) > 5 * self.roughness.spread_mm + self.roughness.play_mm:
             return reading_mm, None
         return level_mm, mean and StillWindow(
             round(mean.length_s, 1), mean.readings, round(mean.spread_mm, 2)
@@ -126,32 +138,37 @@ class Estimator:
         step, least_step_mm = self.step, max(by_mm, STEP_MM if self.roughness.grain_mm else 0)
         if step and step.at_s > since_s and step.to_mm - step.from_mm > least_step_mm:
             return True
-        for window in self._history.windows():
-            if window.start_s < since_s:
-                break
-            if window.rise_mm > by_mm and self._is_sure(window):
-                return True
-        return False
+        return any(window.rise_mm > by_mm and self._is_sure(window) for window in self._windows(since_s))
 
     def rise_since(self, since_s: float) -> Window | None:
         """The longest window of the present trend that begins after a moment, if it shows a rise."""
-        found, since_s = None, max(since_s, self._trend_since_s)
-        for window in self._history.windows():
-            if window.start_s < since_s:
-                break
-            found = window
+        found = self._longest_since(max(since_s, self._trend_since_s))
         if found is None or found.rise_mm < MOVED_MM:
             return None
         margin_mm = found.margin_mm(max(self.roughness.spread_mm, found.residual_mm))
         outlasts_a_wave = found.length_s > _LONGEST_WAVE_S and found.rise_mm > margin_mm
         return found if outlasts_a_wave or self._is_sure(found) else None
 
-    def unseen_rise_mm(self, length_s: float) -> float:
-        """The rise that chance could hide for so long, at this tank's roughness and rate of readings."""
-        roughness = self.roughness
-        has_waves = roughness.crest_mm - roughness.trough_mm > 7 * NOISE_MM
-        spread_mm = roughness.spread_mm if has_waves else min(roughness.spread_mm, NOISE_MM)
-        return noise_margin_mm(spread_mm, length_s, max(length_s / self._interval_s, 1))
+    def may_be_rising(self, since_s: float, rate_mm_s: float) -> bool:
+        """Whether the readings after a moment show a likely rise, or waves that could hide one at this rate."""
+        if (window := self._longest_since(since_s)) is None:
+            return False
+        spread_mm = max(self.roughness.spread_mm, window.residual_mm)
+        margin_mm = window.margin_mm(spread_mm)
+        if spread_mm > _WAVES_MM:
+            return window.rise_mm + margin_mm > rate_mm_s * window.length_s
+        return window.rise_mm > max(margin_mm / 2, MOVED_MM)
+
+    def has_waved(self, since_s: float) -> bool:
+        """Whether the readings after a moment swing as those of a blocked sensor cannot."""
+        window = self._longest_since(since_s)
+        return window is not None and window.changes > _FEW_CHANGES and window.residual_mm > _WAVES_MM
+
+    def _longest_since(self, since_s: float) -> Window | None:
+        return max(self._windows(since_s), key=lambda window: window.readings, default=None)
+
+    def _windows(self, since_s: float = -inf) -> Iterator[Window]:
+        return self._history.windows(since_s, self.roughness.memory_s)
 
     def _bridge(self, at_s: float, level_mm: float) -> None:
         """After a gap in the readings, a level that is elsewhere has moved, and is not taken for a spike."""
@@ -178,11 +195,13 @@ class Estimator:
         stays = min(abs(drift_mm), abs(drift_mm - rate_mm_s * (at_s - first_s))) <= 0.5 + 5 * spread_mm
         if not stays:
             self.surprised = at_s, drift_mm
-        if stays and (at_s - first_s < _STEP_HOLDS_S or len(suspects) < _STEP_READINGS):
+        # Under noise, the crest of a wave that has just begun looks like a step until the wave comes back.
+        size_mm = abs(first_mm - self.accepted_mm)
+        may_be_a_wave = STEP_MM < size_mm < SWING_MM and (self.roughness.is_rough or spread_mm > _QUIET_MM / 2)
+        holds_s = _LONGEST_WAVE_S / 2 if may_be_a_wave else _STEP_HOLDS_S
+        if stays and (at_s - first_s < holds_s or len(suspects) < _STEP_READINGS):
             return
-        # Waves whose height is not learned yet can show the same value a few times running.
-        is_unlearned = self.roughness.is_rough and spread_mm < 1
-        if stays and not (is_unlearned and STEP_MM < abs(first_mm - self.accepted_mm) < SWING_MM):
+        if stays and not (may_be_a_wave and size_mm < self._swing_mm - abs(rate_mm_s) * RECENT_S):
             self._take_step(Step(first_s, self.accepted_mm, first_mm, first_s - self._accepted_s))
         for reading in suspects:
             self._accept(*reading)
@@ -220,7 +239,7 @@ class Estimator:
         if best is None or (best.readings < 4 and self.trend is None):
             self._mean = None
             return
-        is_flowing = abs(best.rise_mm) > _LEAST_RISE_MM and self._is_sure(best)
+        is_flowing = abs(best.rise_mm) > _LEAST_RISE_MM + self._wander_mm and self._is_sure(best)
         doubt_mm = _LEVEL_SHARE * best.wide_margin_mm(spread_mm) if best.readings > 4 else inf
         self.trend = Trend(
             now_s,
@@ -242,9 +261,9 @@ class Estimator:
         mean_from_s = now_s - min(0.75 * (now_s - self.moved_s), _LONGEST_MEAN_S)
         low_mm = low_mm_s = -inf
         high_mm = high_mm_s = inf
-        agrees = True
-        for window in self._history.windows():
-            start_s, length_s, readings, _, _, level_mm, rise_mm, _ = window
+        agrees, least_mm = True, MOVED_MM + self._wander_mm
+        for window in self._windows():
+            start_s, length_s, readings, _, _, level_mm, rise_mm, _, _ = window
             if agrees := agrees and (start_s >= self._unchanged_since_s or not best):
                 margin_mm = window.margin_mm(spread_mm) + _ROUNDING_MM
                 low_mm = max(low_mm, level_mm - _LEVEL_SHARE * margin_mm)
@@ -258,7 +277,7 @@ class Estimator:
                     if start_s >= self.moved_s and shortfall_mm > margin_mm + abs(rise_mm):
                         self._unchanged_since_s, self._moved_mm_s = self.moved_s, 0.0
             if start_s >= self.moved_s:
-                if not moved and abs(rise_mm) > MOVED_MM and readings > 3 and self._shows_a_move(window):
+                if not moved and abs(rise_mm) > least_mm and readings > 3 and self._shows_a_move(window):
                     moved = window
             elif not agrees:
                 break
@@ -267,7 +286,7 @@ class Estimator:
     def _shows_a_move(self, window: Window) -> bool:
         """A few noisy readings can line up by chance, so they are allowed the greatest noise."""
         spread_mm = max(self.roughness.spread_mm, window.residual_mm)
-        if window.changes < 10 and self.roughness.spread_mm > _QUIET_MM:
+        if window.changes < _FEW_CHANGES and self.roughness.spread_mm > _QUIET_MM:
             spread_mm = max(spread_mm, NOISE_MM)
         return abs(window.rise_mm) > window.margin_mm(spread_mm)
 

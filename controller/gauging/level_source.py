@@ -12,6 +12,7 @@ from config.tank import SiteTank
 from controller.gauging.estimator import Estimator
 from controller.gauging.inputs import StillWindow
 from controller.gauging.methods import method_of
+from controller.gauging.roughness import RECENT_S
 from controller.gauging.tracks import OUT_OF_RANGE, VITAL_HOLD_S, Track
 from drivers.readings import Reading
 
@@ -76,6 +77,14 @@ class LevelSource:
         """The time of the last sudden change, and its size as a share of the signal."""
         at_s, size_mm = self.estimator.surprised
         return at_s, size_mm / max(self.estimator.reading_mm, _NOTHING_MM)
+
+    def inflow_since(self, then_s: float, then_mm: float) -> float:
+        """The share of the contents that has come in since one of the estimator's readings. A wave is none."""
+        estimator, trend = self.estimator, self.estimator.trend
+        swing_mm = estimator.roughness.crest_mm - estimator.roughness.trough_mm
+        flowed_mm = trend.rate_mm_s * min(estimator.at_s - then_s, RECENT_S) if trend else 0.0
+        risen_mm = max(estimator.reading_mm - then_mm - swing_mm, flowed_mm, 0)
+        return risen_mm / max(estimator.reading_mm, _NOTHING_MM)
 
     def fresh(self, now_s: float) -> bool:
         return self.track.fresh(now_s) and (self._vapour is None or self._vapour.fresh(now_s))

@@ -44,6 +44,7 @@ class TankSensors:
         self._pulses = pulses
         self._known: dict[tuple[str, str], Track] = {}
         self._early_density: Reading | None = None
+        self._level_at_density = now_s, 0.0
         self._temperature_c: float | None = None
         self.source = LevelSource(tank, now_s)
         self.configure(tank, devices)
@@ -220,11 +221,12 @@ class TankSensors:
             own = self._own_thermometer
             circumstances = Circumstances(
                 own.value if own else self._temperature_c,
-                source.signal,
+                source.inflow_since(*self._level_at_density),
                 source.surprise,
                 (source.level_mm(value) or 0) < _HEEL_SHARE * settings.trip_level_mm,
                 (settings.min_density_kg_m3, settings.max_density_kg_m3),
             )
             self.density_watch.take(reading.at_s, value, circumstances)
+            self._level_at_density = reading.at_s, source.estimator.reading_mm
             if self.lab and self.lab.diluted:
                 self.lab = None

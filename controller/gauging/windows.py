@@ -20,6 +20,7 @@ class Window(NamedTuple):
     """The least-squares line through so many `readings`. `level_mm` is its value at the latest one.
 
     `changes` counts the readings that differ from the one before: a repeated value is no new evidence.
+    Neither is noise that has not had its `memory_s` to change.
     """
 
     start_s: float
@@ -30,6 +31,7 @@ class Window(NamedTuple):
     level_mm: float
     rise_mm: float
     residual_mm: float
+    memory_s: float
 
     @property
     def rate_mm_s(self) -> float:
@@ -45,9 +47,7 @@ class Window(NamedTuple):
 
         A wave of amplitude A and period P tilts the line by at most 6·A·P/(π·T), and P is 8 s at most.
         """
-        length_s = self.length_s
-        waves = min(28 / length_s, 4.6)
-        return hypot(noise_margin_mm(spread_mm, length_s, self.changes), spread_mm * waves)
+        return hypot(self._noise_margin_mm(spread_mm), spread_mm * min(28 / self.length_s, 4.6))
 
     def wide_margin_mm(self, spread_mm: float) -> float:
         """The same, allowing for waves that have only just begun.
@@ -56,13 +56,14 @@ class Window(NamedTuple):
         """
         spread_mm, length_s = max(spread_mm, self.residual_mm), self.length_s
         waves = max(45 / length_s, 500 / length_s**2)
-        return hypot(noise_margin_mm(spread_mm, length_s, self.changes), spread_mm * waves)
+        return hypot(self._noise_margin_mm(spread_mm), spread_mm * waves)
 
-
-def noise_margin_mm(spread_mm: float, length_s: float, count: float) -> float:
-    """The rise that chance could give. Waves count as noise where readings are too few to trace them."""
-    noise_mm = min(spread_mm, NOISE_MM + spread_mm * length_s / count / 1.5)
-    return _SIGMAS * noise_mm * sqrt(12 / count)
+    def _noise_margin_mm(self, spread_mm: float) -> float:
+        """The rise that chance could give. Waves count as noise where readings are too few to trace them."""
+        length_s, count, memory_s = self.length_s, self.changes, self.memory_s
+        noise_mm = min(spread_mm, NOISE_MM + spread_mm * length_s / count / 1.5)
+        slow_variance = min(spread_mm, NOISE_MM) ** 2 * memory_s / (memory_s + length_s)
+        return _SIGMAS * sqrt(12 * max(noise_mm**2 / count, slow_variance))
 
 
 class _Bucket:
@@ -117,12 +118,14 @@ class LevelHistory:
         while self._at_s - buckets[-1].time > KEPT_S and len(buckets) > 1:
             buckets.pop()
 
-    def windows(self) -> Iterator[Window]:
-        """From the shortest that has three readings to the longest."""
+    def windows(self, since_s: float, memory_s: float) -> Iterator[Window]:
+        """From the shortest that has three readings to the longest that begins after a moment."""
         now_s, latest_mm = self._at_s, self._level_mm
         count, changes = 0, 1
         t = x = tt = tx = xx = 0.0
         for bucket in self._buckets:
+            if bucket.start_s < since_s:
+                return
             n, dt, dx = bucket.count, bucket.time - now_s, bucket.level - latest_mm
             count += n
             changes += bucket.changes
@@ -147,4 +150,5 @@ class LevelHistory:
                 mean_mm - rate * mean_t,
                 rate * length_s,
                 sqrt(unexplained / (count - 2)) if unexplained > 0 else 0.0,
+                memory_s,
             )

@@ -131,14 +131,15 @@ class Reckoning:
         return Fix(self._pumped_s, volume_m3, flow_m3_s, others_m3_s)
 
     def _reckon(self, fix: Fix, table: CalibrationTable, density_kg_m3: float) -> None:
-        source = self._source
+        source, estimator = self._source, self._source.estimator
         volume_m3 = min(fix.volume_at(self._pumped_s), table.full_m3)
         level_mm = table.level_mm(volume_m3)
-        unseen_m3 = fix.flow_m3_s * (self._pumped_s - self._alive_s)
-        patience_mm = _BEHIND_MM + 1.2 * source.estimator.roughness.spread_mm
-        if unseen_m3 > patience_mm * table.capacity_m3_mm(level_mm):
-            crest_mm = source.true_mm(source.estimator.roughness.crest_mm, density_kg_m3)
-            self.level_mm = level_mm if level_mm - crest_mm > _BEHIND_MM else None
+        patience_mm = _BEHIND_MM + 1.2 * estimator.roughness.spread_mm
+        patience_s = patience_mm * table.capacity_m3_mm(level_mm) / fix.flow_m3_s if fix.flow_m3_s else inf
+        if self._pumped_s - self._alive_s > patience_s:
+            behind_mm = level_mm - source.true_mm(estimator.roughness.crest_mm, density_kg_m3)
+            if behind_mm > _BEHIND_MM and not estimator.has_waved(estimator.at_s - patience_s):
+                self.level_mm = level_mm
 
 
 def flow_of(

@@ -24,7 +24,7 @@ from controller.protection.tank_alarms import TankAlarms
 _JUMP_SHOWN_S = 10.0
 _SWITCH_DISAGREES_MM = 50.0
 _URGENT_S = 60.0
-_MOST_STRETCH = 4.0
+_MOST_WAITS = 4.0
 
 
 class Surroundings(NamedTuple):
@@ -92,13 +92,6 @@ class TankProtection:
     def is_under_test(self) -> bool:
         return self.permit.trip is not None and self.permit.trip.cause == "proof_test"
 
-    @property
-    def stuck_wait_s(self) -> float:
-        """The tank's own, and longer where the readings are so few and rough that they could hide a rise."""
-        wait_s = self.sensors.tank.stuck_wait_s
-        hidden_mm = self.sensors.source.estimator.unseen_rise_mm(wait_s)
-        return wait_s * min(max(1.2 * hidden_mm / PLAIN_RISE_MM, 1), _MOST_STRETCH)
-
     def flow_m3_s(self) -> float | None:
         sensors, trend = self.sensors, self.sensors.source.estimator.trend
         if not (trend and trend.rate_mm_s):
@@ -142,9 +135,16 @@ class TankProtection:
             self._events.put("level_doubted", self.id, cause=next(iter(self.doubts.standing)))
 
     def has_not_risen(self, since_s: float, now_s: float) -> bool:
-        """Whether the level has stood for too long after the moment when it should have begun to rise."""
-        stood_s = now_s - max(since_s, self.sensors.source.estimator.rose_s)
-        return stood_s >= self.sensors.tank.stuck_wait_s and stood_s >= self.stuck_wait_s
+        """Whether the level has stood for too long after the moment when it should have begun to rise.
+
+        The wait is longer while the readings are so rough that they could hide the least flow.
+        """
+        estimator, wait_s = self.sensors.source.estimator, self.sensors.tank.stuck_wait_s
+        since_s = max(since_s, estimator.rose_s)
+        waits = (now_s - since_s) / wait_s
+        return waits >= _MOST_WAITS or (
+            waits >= 1 and not estimator.may_be_rising(since_s, PLAIN_RISE_MM / wait_s)
+        )
 
     def reset(self) -> None:
         self.permit.reset(self.sensors.source.is_current)
@@ -233,10 +233,17 @@ class TankProtection:
         is_full = runs and (reckoning.level_mm or 0) >= self.settings.trip_level_mm
         if is_full:
             self.doubts.add("ran_full")
+        elif "ran_full" in self.doubts.standing and self._reads_full(density_kg_m3):
+            self.doubts.withdraw("ran_full")
         # A restart has lost the reckoning that was under way.
         if is_full or self._was_lagging:
             self._was_lagging = False
             self.permit.latch("level_stuck", time)
+
+    def _reads_full(self, density_kg_m3: float) -> bool:
+        """By more than a spike."""
+        source = self.sensors.source
+        return source.true_mm(source.estimator.accepted_mm, density_kg_m3) >= self.settings.trip_level_mm
 
     def _watch_for_jumps(self, now_s: float, time: datetime, around: Surroundings) -> None:
         """With no greatest rate only a fall counts, and only if the contact was closed before and after."""
