@@ -31,6 +31,7 @@ _LEAST_STILL_S = 2.0
 _LONGEST_MEAN_S = 300.0
 _LEAST_RISE_MM = 0.6
 _ROUNDING_MM = 0.002
+_NEAR_SHARE = 0.2
 _LEVEL_SHARE = 0.6
 """The end of a fitted line is √(4/12) as uncertain as its rise."""
 
@@ -78,10 +79,11 @@ class Estimator:
         self._accepted_s = self._assessed_s = -inf
         self._history = LevelHistory()
         self._suspects: list[tuple[float, float]] = []
-        self._moved_to_mm = self._moved_mm_s = self._slope_mm_s = 0.0
+        self._moved_to_mm = self._moved_mm_s = 0.0
         self._unchanged_since_s = self._trend_since_s = -inf
         self._swing_mm = 0.0
         self._mean: Window | None = None
+        self._nearest: Window | None = None
         self._same_since_s, self._same_count = now_s, 0
 
     def add(self, at_s: float, level_mm: float) -> None:
@@ -122,11 +124,18 @@ class Estimator:
             return reading_mm, None
         if not (self.roughness.spread_mm and self.roughness.is_restless):
             same_s = self.at_s - self._same_since_s
-            if same_s < (_LONGEST_WAVE_S / 2 if self.roughness.is_rough else _LEAST_STILL_S) or trend.rate_mm_s:
+            if (
+                same_s < (_LONGEST_WAVE_S / 2 if self.roughness.is_rough else _LEAST_STILL_S)
+                or trend.rate_mm_s
+            ):
                 return reading_mm, None
             length_s = int(min(same_s, _LONGEST_MEAN_S))
             return reading_mm, StillWindow(length_s, round(self._same_count * length_s / same_s), 0.0)
-        level_mm = mean.mean_mm if mean else trend.level_mm + self._slope_mm_s * (self.at_s - trend.at_s)
+        level_mm = trend.level_mm
+        if mean:
+            level_mm = mean.mean_mm
+        elif nearest := self._nearest:
+            level_mm = nearest.level_mm + nearest.rate_mm_s * (self.at_s - trend.at_s)
         if abs(reading_mm - level_mm) > 5 * self.roughness.spread_mm + self.roughness.play_mm:
             return reading_mm, None
         return level_mm, mean and StillWindow(
@@ -197,7 +206,9 @@ class Estimator:
             self.surprised = at_s, drift_mm
         # Under noise, the crest of a wave that has just begun looks like a step until the wave comes back.
         size_mm = abs(first_mm - self.accepted_mm)
-        may_be_a_wave = STEP_MM < size_mm < SWING_MM and (self.roughness.is_rough or spread_mm > _QUIET_MM / 2)
+        may_be_a_wave = STEP_MM < size_mm < SWING_MM and (
+            self.roughness.is_rough or spread_mm > _QUIET_MM / 2
+        )
         holds_s = _LONGEST_WAVE_S / 2 if may_be_a_wave else _STEP_HOLDS_S
         if stays and (at_s - first_s < holds_s or len(suspects) < _STEP_READINGS):
             return
@@ -216,7 +227,7 @@ class Estimator:
         if abs(step.to_mm - step.from_mm) > STEP_MM:
             self._history, self._assessed_s = LevelHistory(), -inf
             self.trend = Trend(step.at_s, step.to_mm, -inf, inf, step.to_mm, 0.0)
-            self._mean, self._slope_mm_s, self._moved_to_mm = None, 0.0, step.from_mm
+            self._mean, self._nearest, self._moved_to_mm = None, None, step.from_mm
         roughness = self.roughness
         least_mm = STEP_MM if roughness.spread_mm > _QUIET_MM else max(MOVED_MM, 2.2 * roughness.play_mm)
         if abs(step.to_mm - self._moved_to_mm) > least_mm:
@@ -249,10 +260,26 @@ class Estimator:
             best.mean_mm,
             best.rate_mm_s if is_flowing else 0.0,
         )
-        self._slope_mm_s, self._trend_since_s = best.rate_mm_s, best.start_s
+        self._trend_since_s = best.start_s
         if moved:
             self._moved_mm_s = self.trend.rate_mm_s
         self._mean = None if is_flowing or now_s - self.moved_s < _LEAST_STILL_S else mean
+        is_shown = self._mean is None and spread_mm
+        self._nearest = self._nearest_window(best.start_s, spread_mm) if is_shown else best
+
+    def _nearest_window(self, since_s: float, spread_mm: float) -> Window | None:
+        """A closer agreement than the trend's, so that the level shown does not run on when a flow stops."""
+        nearest, low_mm, high_mm = None, -inf, inf
+        for window in self._windows(since_s):
+            margin_mm = _NEAR_SHARE * window.margin_mm(spread_mm)
+            low_mm, high_mm = (
+                max(low_mm, window.level_mm - margin_mm),
+                min(high_mm, window.level_mm + margin_mm),
+            )
+            if low_mm > high_mm:
+                break
+            nearest = window
+        return nearest
 
     def _survey(self, now_s: float, spread_mm: float) -> tuple[Window | None, Window | None, Window | None]:
         """The longest window that agrees with the shorter, the one to average, and one that shows a move."""

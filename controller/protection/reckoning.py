@@ -6,12 +6,15 @@ from typing import NamedTuple
 from calc.table import CalibrationTable
 from controller.gauging.estimator import Estimator
 from controller.gauging.level_source import LevelSource
+from controller.protection.first_rise import FirstRise
 
 ALIVE_MM = 24.0
 """A blocked sensor's noise and dead band never climb this far."""
 
 _BEHIND_MM = 12.0
 _NEW_HIGH_MM = 5.0
+_TAKEN_UP_S = 10.0
+"""Another tank has taken up the flow once it has been seen to for so long."""
 
 
 class Fix(NamedTuple):
@@ -39,16 +42,18 @@ class Reckoning:
         self._source = source
         self._fix: Fix | None = None
         self._untried: dict[str, Fix] = {}
-        self._pumped_s = self._alive_s = self._started_s = 0.0
-        self._forgotten_s = -inf
+        self._pumped_s = self._alive_s = self._alone_s = self._started_s = 0.0
+        self._first_rise, self._others_at_first_m3_s = FirstRise(), 0.0
+        self._forgotten_s = self._read_s = -inf
         self._now_s: float | None = None
         self._rose_s = source.estimator.rose_s
         self._low_mm, self._high_mm, self._paused_mm = inf, -inf, inf
 
     def forget(self) -> None:
-        if self._fix or self._untried:
+        if self._fix or self._untried or self._first_rise.ramp:
             self._started_s = self._forgotten_s = self._source.estimator.at_s
         self.level_mm = self._fix = None
+        self._first_rise = FirstRise()
         self._untried.clear()
 
     def pause(self) -> None:
@@ -84,12 +89,28 @@ class Reckoning:
         fixes = [
             each for each in (self._fix, *self._untried.values()) if each and each >= (self._fix or each)
         ]
+        fixes += self._first_fixes(table, density_kg_m3, others_m3_s)
         fix = max(fixes, key=lambda each: each.volume_at(self._pumped_s), default=None)
         self.level_mm = None
-        if fix and others_m3_s - fix.others_m3_s > fix.flow_m3_s / 4:
+        if fix is None or others_m3_s - fix.others_m3_s <= fix.flow_m3_s / 4:
+            self._alone_s = self._pumped_s
+            if fix:
+                self._reckon(fix, table, density_kg_m3)
+        elif self._pumped_s - self._alone_s > _TAKEN_UP_S:
             self.forget()
-        elif fix:
-            self._reckon(fix, table, density_kg_m3)
+
+    def _first_fixes(self, table: CalibrationTable, density_kg_m3: float, others_m3_s: float) -> list[Fix]:
+        """The one that the first rise gives, if it does."""
+        estimator = self._source.estimator
+        if estimator.at_s != self._read_s and (self._fix is None or self._first_rise.has_begun):
+            self._read_s = estimator.at_s
+            self._first_rise.add(self._pumped_s, estimator.reading_mm)
+        if (ramp := self._first_rise.ramp) is None:
+            self._others_at_first_m3_s = others_m3_s
+            return []
+        volume_m3 = self._volume_m3(table, density_kg_m3, ramp.level_mm)
+        flow_m3_s = flow_of(self._source, table, density_kg_m3, ramp.middle_mm, ramp.rate_mm_s)
+        return [Fix(ramp.at_s, volume_m3, flow_m3_s, self._others_at_first_m3_s)]
 
     def _signs_of_life(self, estimator: Estimator) -> list[str]:
         signs = []
@@ -120,15 +141,17 @@ class Reckoning:
             level_mm = window.level_mm
         elif trend and trend.rate_mm_s > 0 and estimator.rose_s > self._forgotten_s:
             # The trend reaches back to before the pump's start, and so may show only half of the flow.
-            share = 1 if self._fix else 0.5
+            share = 1 if self._fix or self._first_rise.ramp else 0.5
             flow_m3_s = flow_of(source, table, density_kg_m3, trend.middle_mm, trend.rate_mm_s / share)
             level_mm = trend.level_mm
         elif trend and self._fix and estimator.rose_s == estimator.moved_s:
             flow_m3_s, level_mm = self._fix.flow_m3_s, trend.level_mm
         else:
             return None
-        volume_m3 = table.volume_m3(_within(table, source.true_mm(level_mm, density_kg_m3)))
-        return Fix(self._pumped_s, volume_m3, flow_m3_s, others_m3_s)
+        return Fix(self._pumped_s, self._volume_m3(table, density_kg_m3, level_mm), flow_m3_s, others_m3_s)
+
+    def _volume_m3(self, table: CalibrationTable, density_kg_m3: float, estimated_mm: float) -> float:
+        return table.volume_m3(_within(table, self._source.true_mm(estimated_mm, density_kg_m3)))
 
     def _reckon(self, fix: Fix, table: CalibrationTable, density_kg_m3: float) -> None:
         source, estimator = self._source, self._source.estimator

@@ -127,7 +127,7 @@ class TankProtection:
         if was_isolated and not permit.isolation:
             self._events.put("isolation_ended", self.id, cause="level_rose")
         if permit.trip and not was_tripped:
-            if permit.trip.cause == "level_stuck":
+            if permit.trip.cause == "level_stuck" and "ran_full" not in self.doubts.standing:
                 self.doubts.add("stood")
             shown_mm = level_mm if level_mm != math.inf else None
             self._events.put("trip", self.id, cause=permit.trip.cause, level_mm=shown_mm)
