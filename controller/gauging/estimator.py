@@ -159,7 +159,7 @@ class Estimator:
         return found if outlasts_a_wave or self._is_sure(found) else None
 
     def may_be_rising(self, since_s: float, rate_mm_s: float) -> bool:
-        """Whether the readings after a moment show a likely rise, or waves that could hide one at this rate."""
+        """Whether the readings after a moment show a likely rise, or waves that could hide this rate."""
         if (window := self._longest_since(since_s)) is None:
             return False
         spread_mm = max(self.roughness.spread_mm, window.residual_mm)

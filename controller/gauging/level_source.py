@@ -79,7 +79,7 @@ class LevelSource:
         return at_s, size_mm / max(self.estimator.reading_mm, _NOTHING_MM)
 
     def inflow_since(self, then_s: float, then_mm: float) -> float:
-        """The share of the contents that has come in since one of the estimator's readings. A wave is none."""
+        """The share of the contents that has come in since a reading of the estimator's. Waves add none."""
         estimator, trend = self.estimator, self.estimator.trend
         swing_mm = estimator.roughness.crest_mm - estimator.roughness.trough_mm
         flowed_mm = trend.rate_mm_s * min(estimator.at_s - then_s, RECENT_S) if trend else 0.0

@@ -23,8 +23,8 @@ class Doubts:
     | `ran_full` | stood until it was reckoned at H0.95 | is refused until the reading moves, then ends it |
     | `contradicted` | was low when the switch was wet | is taken, and leaves it |
 
-    A tape dip that agrees and an engineer's word end them all. `ran_full` is withdrawn if the gauge then reads
-    H0.95 itself, as it was only a moment behind; the trip stays.
+    A tape dip that agrees and an engineer's word end them all. `ran_full` is withdrawn if the gauge then
+    reads H0.95 itself, as it was only a moment behind; the trip stays.
     """
 
     def __init__(self, source: LevelSource, standing: Mapping[DoubtCause, float]) -> None:
