@@ -1,6 +1,7 @@
 """A device profile: the register map of one kind of sensor, input module or relay module."""
 
 from importlib.resources import files
+from pathlib import PurePath
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -160,8 +161,8 @@ class Profile(Section):
 
 
 def parse_profile(text: str, name: str) -> Profile:
-    """The profile, or a `BadInputError` with each of its mistakes."""
-    return validate(Profile, parse_toml(text, name), name)
+    """The profile, or a `BadInputError` with each of its mistakes. With no title, its file names it."""
+    return validate(Profile, {"title": PurePath(name).stem} | parse_toml(text, name), name)
 
 
 def shipped_profiles() -> dict[str, bytes]:

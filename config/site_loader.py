@@ -16,7 +16,7 @@ from config.document import MAX_DOCUMENT_BYTES, Section, key_path, parse_toml, s
 from config.draft import Draft, sound
 from config.line import LineSettings
 from config.problems import BadInputError, Problem
-from config.profile import Profile, shipped_profiles
+from config.profile import Profile, parse_profile, shipped_profiles
 from config.site import Site
 from config.site_checks import cautions, mistakes
 from config.site_file import PanelSettings, SiteFile, SiteSettings
@@ -122,7 +122,7 @@ class _Reader:
             with self.collecting():
                 data = self._fetch(name, ("devices", place, "profile"), lambda: self._read_profile(name))
                 label = str(self._site_path.parent / name)
-                self._profiles[name] = validate(Profile, parse_toml(decode(data, label), label), label)
+                self._profiles[name] = parse_profile(decode(data, label), label)
         return self._profiles[name]
 
     def _read_profile(self, name: str) -> bytes:

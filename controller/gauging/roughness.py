@@ -194,11 +194,11 @@ class Roughness:
     def _block_memory_s(self, length_s: float) -> float:
         """Independent readings differ by √2 of their spread, and smoothed ones by less.
 
-        That ratio gives the filter's time constant. The memory is twice the constant, and is doubled again
+        That ratio gives the filter's time constant. The memory is twice the constant, and is trebled
         because a block is too short to show all the spread of slow noise.
         """
         if not self._block_squares:
             return 0.0
         constant_s = 2 * self.spread_mm**2 * length_s / self._block_squares - length_s / self._block_changes
         longest_s = _LONGEST_MEMORY_IN_WAVES_S if self.spread_mm > NOISE_MM else _LONGEST_MEMORY_S
-        return min(max(4 * constant_s, 0), longest_s)
+        return min(max(6 * constant_s, 0), longest_s)

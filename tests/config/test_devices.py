@@ -9,6 +9,10 @@ LOOP = {"profile": "wb-mai6", "channel": 0, "measures": "pressure_mbar", "span":
 VALUE = '[values.level_mm]\ntable = "input"\nregister = 40\ntype = "float32"\n'
 
 
+def test_a_profile_with_no_title_is_called_after_its_file():
+    assert parse_profile(VALUE, "profiles/our-gauge.toml").title == "our-gauge"
+
+
 def site_with(folder, *devices, files=None):
     """They follow the four devices of the usual site, all at address 50."""
     listed = [{"id": f"x{n}", "line": "a", "address": 50} | keys for n, keys in enumerate(devices)]

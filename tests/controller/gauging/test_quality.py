@@ -4,6 +4,7 @@ import pytest
 
 from controller.gauging.forecast import forecast
 from tests.support.bench import Bench
+from tests.support.yard import Yard, site_of
 
 
 @pytest.fixture
@@ -117,6 +118,18 @@ def test_a_due_check_and_a_large_error_leave_the_quality_good(bench):
     bench.tanks["1"].level_mm = 160
     bench.run(0.5)
     assert summary(bench) == ("good", {"check_due", "outside_method"})
+
+
+@pytest.mark.parametrize(
+    ("shape", "table_error_pct", "flags"),
+    [("РГС-50", 0.25, ()), ("РГС-50", 0.3, ("outside_method",)), ("РВС-400", 0.2, ("outside_method",))],
+)
+def test_the_method_covers_8_to_200_m3_and_a_table_within_a_quarter_per_cent(
+    tmp_path, shape, table_error_pct, flags
+):
+    yard = Yard(site_of(tmp_path, shape, table_error_pct=table_error_pct), 2000)
+    yard.run(1)
+    assert (yard.view().state.quality, yard.view().state.flags) == ("good", flags)
 
 
 def test_vapour_pressure_is_subtracted_and_its_loss_is_a_lost_pressure(tmp_path):

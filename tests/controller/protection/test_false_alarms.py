@@ -1,8 +1,12 @@
 """What a healthy tank does that must raise nothing. H0.9 is at 2700 mm and H0.95 at 2920 mm."""
 
+import math
+from random import Random
+
 import pytest
 
 from controller.commissioning.dips import dip_now
+from controller.gauging.estimator import Estimator
 from controller.gauging.state import gauge
 from drivers.readings import Reading
 from tests.benchmarks.fills import healthy_fill, still_day
@@ -53,6 +57,35 @@ def test_a_still_tank_settles_takes_dips_and_shows_its_mean(site, roughness):
     assert view.still_s > window.length_s > 60
     assert window.spread_mm == pytest.approx(spread_mm, rel=0.15)
     assert gauge(view.tank, view.state.inputs) == view.state
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_noise_that_a_sensor_has_smoothed_is_no_movement(seed):
+    """3 mm of noise with a time constant of 1 s, read five times a second."""
+    random, estimator, noise_mm, kept = Random(seed), Estimator(0), 0, math.exp(-0.2)
+    for count in range(2000):
+        noise_mm = kept * noise_mm + random.gauss(0, 3 * math.sqrt(1 - kept**2))
+        estimator.add(count / 5, 1500 + noise_mm)
+    assert estimator.still_s(400) > 340
+
+
+def test_the_level_shown_does_not_run_on_when_a_flow_stops_under_waves(site):
+    yard = Yard(site, 1500, scan_s=2, noise_mm=2, waves_mm=10)
+    yard.run(60)
+    yard.fill(mm_s=0.7)
+    yard.run(60)
+    yard.tank.tanker = None
+    yard.run(40)
+    for _ in range(8):
+        yard.run(10)
+        assert yard.view().state.level_mm == pytest.approx(yard.tank.level_mm, abs=6)
+
+
+def test_waves_do_not_hide_a_healthy_rise_from_a_short_stuck_wait(tmp_path):
+    yard = Yard(site_of(tmp_path, pump_running=CONTACT, stuck_after_s=10), noise_mm=2, waves_mm=20)
+    yard.run(20)
+    yard.fill(mm_s=1.5)
+    assert yard.run(120, until=lambda: not yard.permit) is None
 
 
 def test_a_slow_fill_of_a_wide_tank_runs(tmp_path):
@@ -200,6 +233,15 @@ def test_a_receipt_that_has_tripped_its_pump_settles_in_silence(site):
     yard.protection.set_receipt_open("1", True)
     yard.run(300)
     assert yard.active_alarms() == {"high", "high_high"}
+
+
+def test_a_calibrator_that_tries_both_thresholds_in_small_steps_is_followed_at_once(site):
+    yard = Yard(site, 2000, scan_s=0.1)
+    for yard.tank.level_mm in (2000, 2699, 2701, 2695, 2689, 2919, 2921, 2915, 2909):
+        yard.run(1)
+        assert yard.view().state.level_mm == yard.tank.level_mm
+    yard.protection.reset_pump("1", "anna")
+    assert yard.permit
 
 
 def test_a_calibrator_that_goes_to_and_fro_is_not_taken_for_waves(site):

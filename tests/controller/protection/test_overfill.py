@@ -70,6 +70,41 @@ def test_a_frozen_sensor_is_reckoned_on_at_the_last_flow(wired, mm_s, scan_s, no
     assert (yard.permit, yard.view().state.quality) == (True, "good")
 
 
+@pytest.mark.parametrize(("mm_s", "after_s", "noise_mm"), [(5, 6, 2), (20, 4, 3), (40, 3, 0)])
+def test_the_first_seconds_of_a_fill_give_a_flow_to_reckon_by(wired, mm_s, after_s, noise_mm):
+    yard = started(wired, 2810 - mm_s * after_s, scan_s=0.1, noise_mm=noise_mm)
+    yard.fill(mm_s=mm_s)
+    yard.run(after_s)
+    yard.sensor.block()
+    yard.run(39, until=stops(yard))
+    assert (yard.permit, yard.overfill_mm < ALLOWED_MM) == (False, True)
+
+
+def test_a_gauge_that_reads_full_just_after_the_reckoning_is_not_in_doubt(wired):
+    yard = started(wired, 2750)
+    yard.fill(mm_s=5)
+    yard.run(20)
+    yard.sensor.block()
+    yard.run(30, until=stops(yard))
+    assert yard.view().state.flags == ("level_doubtful",)
+    yard.sensor.mend()
+    yard.tank.level_mm = 2925
+    yard.run(3)
+    assert (yard.permit, yard.view().state.flags) == (False, ())
+
+
+def test_waves_do_not_pass_for_product_that_explains_a_heavier_density(bare):
+    yard = started(bare, 1500, scan_s=1, noise_mm=2, waves_mm=30)
+    densitometer = yard.depot.devices["d1"].sensors["density_kg_m3"]
+    for densitometer.lie in range(821, 841):
+        yard.run(10)
+    state = yard.view().state
+    assert (state.flags, state.inputs.held_density_kg_m3) == (
+        ("density_unsteady",),
+        pytest.approx(820, abs=2),
+    )
+
+
 def test_a_restart_does_not_forget_that_the_sensor_had_fallen_behind(wired):
     yard = started(wired, 2600)
     yard.fill(mm_s=3)
