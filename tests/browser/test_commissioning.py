@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from config.site_loader import load_site
+from tests.browser.sizes import resized
 from tests.support.browser import PANEL, PHONE, layout_faults, log_in
 from tests.support.running import wait_for
 
@@ -77,14 +78,14 @@ def test_commissioning_a_tank(make_rig, open_page):
     expect(page.locator("[data-device=w1]")).to_contain_text("no reply")
 
 
-@pytest.mark.parametrize("size", [PANEL, PHONE])
-def test_isolating_a_tank_in_russian(web, open_page, size):
-    page = open_page(f"{web.url}commissioning/1", role="engineer", language="ru", size=size)
+def test_isolating_a_tank_in_russian(web, open_page):
+    page = open_page(f"{web.url}commissioning/1", role="engineer", language="ru", size=PHONE)
     press(page, "Вывести из работы…")
     page.locator("#isolation-dialog [name=reason]").fill("Зачистка")
     press(page, "Вывести из работы")
     expect(page.locator("#isolation-state")).to_contain_text("engineer · Зачистка")
-    assert layout_faults(page) == []
+    for size in resized(page, PANEL, PHONE):
+        assert layout_faults(page) == [], size
     press(page, "Вернуть в работу")
     expect(page.locator("#isolate")).to_be_visible()
     assert web.bench.view().isolation is None

@@ -1,8 +1,8 @@
 import re
 
-import pytest
 from playwright.sync_api import expect
 
+from tests.browser.sizes import resized
 from tests.support.browser import PANEL, PHONE, layout_faults, log_in, printed
 
 # The rows that annex В of the SIMON-3M method quotes, with a bottom and a top.
@@ -159,8 +159,7 @@ def test_a_transfer_is_made_and_a_movement_is_booked_on_the_panel(make_web, open
     expect(page.get_by_label("Period to")).to_have_value(re.compile(r"-15$"))
 
 
-@pytest.mark.parametrize("size", [PANEL, PHONE])
-def test_every_screen_fits_in_russian(make_web, open_page, size):
+def test_every_screen_fits_in_russian(make_web, open_page):
     web = make_web(tanks=2, product="<b>ДТ</b>")
     opened = {
         "kind": "receipt",
@@ -171,7 +170,7 @@ def test_every_screen_fits_in_russian(make_web, open_page, size):
     for path in (f"operations/{number}/close", "inventories"):
         web.post(f"/api/v1/{path}", role="operator").raise_for_status()
     web.post("/api/v1/tanks/1/operations", opened, role="operator").raise_for_status()
-    page = open_page(f"{web.url}operations", language="ru", size=size)
+    page = open_page(f"{web.url}operations", language="ru")
     expect(page.locator(".desks")).to_contain_text("<b>ДТ</b>")
     records = (
         "",
@@ -192,4 +191,5 @@ def test_every_screen_fits_in_russian(make_web, open_page, size):
         *(f"/records{r}" for r in records),
     ):
         assert page.goto(path).ok
-        assert layout_faults(page) == [], path
+        for size in resized(page, PHONE, PANEL, (1024, 768)):
+            assert layout_faults(page) == [], (path, size)

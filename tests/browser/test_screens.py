@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from controller.access.users import add_user
+from tests.browser.sizes import resized
 from tests.support.browser import DESK, PANEL, PHONE, layout_faults, log_in
 from tests.support.running import PASSWORD, wait_for
 
@@ -36,14 +37,15 @@ def wait_live(page):
     expect(page.locator("#clock")).not_to_be_empty()
 
 
-@pytest.mark.parametrize(("size", "language"), [(PANEL, "ru"), (PHONE, "ru"), (DESK, "en")])
-def test_nothing_is_cut_off_in_alarm(make_web, open_page, size, language):
-    page = open_page(in_trouble(make_web(tanks=4)).url, size=size, language=language)
+@pytest.mark.parametrize(("sizes", "language"), [([PHONE, PANEL], "ru"), ([DESK], "en")])
+def test_nothing_is_cut_off_in_alarm(make_web, open_page, sizes, language):
+    page = open_page(in_trouble(make_web(tanks=4)).url, size=sizes[-1], language=language)
     for path in SCREENS:
         page.goto(path)
         wait_live(page)
-        assert layout_faults(page) == [], path
-        expect(page.locator("#silence")).to_be_in_viewport(ratio=1)
+        for size in resized(page, *sizes):
+            assert layout_faults(page) == [], (path, size)
+            expect(page.locator("#silence")).to_be_in_viewport(ratio=1)
 
 
 def test_four_tanks_fit_and_stale_never_looks_live(make_web, open_page):

@@ -82,6 +82,7 @@ def add_line_and_devices(finger):
         finger.choose("Тип устройства", kind)
 
     add_device(1, "КОРУНД")
+    expect(page.get_by_label("Значения при 4")).to_be_hidden()
     finger.choose("Единица давления", "кПа")
     finger.press("Записать в черновик")
     add_device(3, "WB-MR6C")

@@ -6,7 +6,7 @@ import { confirmAction } from "../shell/dialogs.js";
 import { el, setText } from "../shell/dom.js";
 import { _, duration, NO_VALUE, number } from "../shell/i18n.js";
 import { isDipped, withDips } from "./dips.js";
-import { drawing, look, noteElements, onTank, proceed, remarksOn, showFacts, showNotes, shownOperation, watch, waybillMass } from "./operation.js";
+import { look, noteElements, onTank, proceed, remarksOn, showFacts, showNotes, showPlan, shownOperation, watch, waybillMass } from "./operation.js";
 import { agreesToWaybill } from "./waybill.js";
 
 const form = document.getElementById("closing");
@@ -72,7 +72,7 @@ async function showProgress(outcome) {
   const done = Math.max(direction * outcome?.net_t, 0);
   const left = planned - done;
   const ahead = planned && left > outcome?.net_error_t ? await look(`/forecast?mass_t=${direction * left}`) : {};
-  drawing.plan(ahead.level_mm ?? null);
+  showPlan(ahead);
   if (bar.parentElement.hidden) return [];
   bar.value = done / planned;
   setText(document.getElementById("progress-text"), _("{done:.3f} of {planned:.3f} t on the waybill", { done, planned }));

@@ -6,7 +6,7 @@ import { confirmAction } from "../shell/dialogs.js";
 import { _, parseNumber } from "../shell/i18n.js";
 import { tankName } from "../shell/priority.js";
 import { nameDips, withDips } from "./dips.js";
-import { drawing, look, onTank, proceed, remarksOn, showFacts, showNotes, shownOperation, watch, waybillMass } from "./operation.js";
+import { look, onTank, proceed, remarksOn, showFacts, showNotes, showPlan, shownOperation, watch, waybillMass } from "./operation.js";
 
 const amount = document.getElementById("amount");
 const unit = document.getElementById("unit");
@@ -51,7 +51,7 @@ async function showOutlook() {
   }
   if (query !== plan(direction)) return;
   showNotes("outlook", notes);
-  drawing.plan(forecast?.level_mm ?? null);
+  showPlan(forecast ?? {});
 }
 
 /** Nothing is gauged yet, so the waybill can only be held against what the tank could take or give. */

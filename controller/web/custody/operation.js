@@ -14,7 +14,7 @@ const USUAL_FLAGS = ["not_settled", "over_limit", "outside_method", "below_range
 
 const screen = document.getElementById("operation");
 export const shownOperation = screen.dataset;
-export const drawing = new Drawing(JSON.parse(shownOperation.outline));
+const drawing = new Drawing(JSON.parse(shownOperation.outline));
 const forgetTyped = keepTyped(
   `waybill:${shownOperation.tank}:${shownOperation.operation ?? shownOperation.kind}`,
   screen.querySelectorAll(".waybill input, #amount, #unit"),
@@ -29,6 +29,11 @@ export function showNotes(id, notes) {
 
 export function showFacts(id, facts) {
   redraw(document.getElementById(id), facts, () => facts.map(([name, value]) => [el("dt", {}, name), el("dd", {}, value)]));
+}
+
+/** A forecast has no level above the table's top, where the drawing shows the tank full. */
+export function showPlan({ level_mm: level, verdict }) {
+  drawing.plan(level ?? (verdict === "above_trip" ? Infinity : null));
 }
 
 export function remarksOn({ flags, remarks }) {

@@ -2,12 +2,20 @@
 
 from calc import simon
 from calc.error_limits import PROCESSING_ERROR_PCT, expansion_per_c, shape_factor
-from calc.expansion import STEEL_PER_C
 from calc.message import say
 from config.tank import SiteTank
 from controller.gauging.inputs import Inputs
 from controller.gauging.methods import method_of
-from controller.web.tanks.steps import Step, Term, figures, limit_step, looked_up, numbered
+from controller.web.tanks.steps import (
+    Step,
+    Term,
+    figures,
+    limit_step,
+    looked_up,
+    mass_step,
+    numbered,
+    volume_step,
+)
 
 LIMIT_SOURCE = say("clause 5.2")
 
@@ -37,26 +45,8 @@ def steps(tank: SiteTank, inputs: Inputs, stock: simon.Stock) -> list[Step]:
             stock.water_level_mm,
             stock.water_m3,
         ),
-        Step(
-            say("Volume"),
-            numbered(2),
-            "V = (V₀(H) − V₀(Hв))·(1 + 2·α·(T − 20))",
-            figures(
-                "({liquid:.4f} − {water:.4f}) · (1 + 2 · {alpha:g}·10⁻⁶ · ({t:.2f} − 20))",
-                liquid=stock.liquid_m3,
-                water=stock.water_m3,
-                alpha=STEEL_PER_C * 1e6,
-                t=stock.temperature_c,
-            ),
-            say("{value:.3f} m³", value=stock.volume_m3),
-        ),
-        Step(
-            say("Mass"),
-            numbered(3),
-            "m = V·ρ·10⁻³",
-            figures("{v:.3f} · {rho:.2f} · 10⁻³", v=stock.volume_m3, rho=stock.density_kg_m3),
-            say("{value:.3f} t", value=stock.mass_t),
-        ),
+        volume_step(stock, numbered(2)),
+        mass_step(stock, numbered(3)),
     ]
     return [*found, limit_step(stock.budget, numbered(5))] if stock.budget else found
 

@@ -2,13 +2,21 @@
 
 from calc import simon
 from calc.error_limits import PROCESSING_ERROR_PCT
-from calc.expansion import STEEL_PER_C
 from calc.message import say
 from config.tank import SiteTank
 from controller.gauging.by_level import sample_of
 from controller.gauging.inputs import Inputs
 from controller.gauging.methods import method_of
-from controller.web.tanks.steps import Step, Term, figures, limit_step, looked_up, numbered
+from controller.web.tanks.steps import (
+    Step,
+    Term,
+    figures,
+    limit_step,
+    looked_up,
+    mass_step,
+    numbered,
+    volume_step,
+)
 
 LIMIT_SOURCE = say("clause 5.1.1")
 _BY_TABLE = say("clause 5.7.2.1")
@@ -21,19 +29,7 @@ def steps(tank: SiteTank, inputs: Inputs, stock: simon.Stock) -> list[Step]:
         looked_up(
             say("Bottom water, by the table"), _BY_TABLE, "V₀(Hв)", stock.water_level_mm, stock.water_m3
         ),
-        Step(
-            say("Volume"),
-            numbered(12),
-            "V = (V₀(H) − V₀(Hв))·(1 + 2·α·(T − 20))",
-            figures(
-                "({liquid:.4f} − {water:.4f}) · (1 + 2 · {alpha:g}·10⁻⁶ · ({t:.2f} − 20))",
-                liquid=stock.liquid_m3,
-                water=stock.water_m3,
-                alpha=STEEL_PER_C * 1e6,
-                t=stock.temperature_c,
-            ),
-            say("{value:.3f} m³", value=stock.volume_m3),
-        ),
+        volume_step(stock, numbered(12)),
         Step(
             say("Density at the tank's temperature"),
             figures("Р 50.2.076-2010"),
@@ -43,13 +39,7 @@ def steps(tank: SiteTank, inputs: Inputs, stock: simon.Stock) -> list[Step]:
             ),
             say("{value:.2f} kg/m³", value=stock.density_kg_m3),
         ),
-        Step(
-            say("Mass"),
-            numbered(9),
-            "m = V·ρ·10⁻³",
-            figures("{v:.3f} · {rho:.2f} · 10⁻³", v=stock.volume_m3, rho=stock.density_kg_m3),
-            say("{value:.3f} t", value=stock.mass_t),
-        ),
+        mass_step(stock, numbered(9)),
     ]
     return [*found, limit_step(stock.budget, numbered(20))] if stock.budget else found
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from calc import simon
 from calc.error_limits import PROCESSING_ERROR_PCT
+from calc.expansion import STEEL_PER_C
 from calc.message import Message, say
 
 
@@ -25,6 +26,27 @@ class Term:
     title: Message
     formula: Message
     limit_pct: float
+
+
+def volume_step(stock: simon.Stock, source: Message) -> Step:
+    return Step(
+        say("Volume"),
+        source,
+        "V = (V₀(H) − V₀(Hв))·(1 + 2·α·(T − 20))",
+        figures(
+            "({liquid:.4f} − {water:.4f}) · (1 + 2 · {alpha:g}·10⁻⁶ · ({t:.2f} − 20))",
+            liquid=stock.liquid_m3,
+            water=stock.water_m3,
+            alpha=STEEL_PER_C * 1e6,
+            t=stock.temperature_c,
+        ),
+        say("{value:.3f} m³", value=stock.volume_m3),
+    )
+
+
+def mass_step(stock: simon.Stock, source: Message) -> Step:
+    numbers = figures("{v:.3f} · {rho:.2f} · 10⁻³", v=stock.volume_m3, rho=stock.density_kg_m3)
+    return Step(say("Mass"), source, "m = V·ρ·10⁻³", numbers, say("{value:.3f} t", value=stock.mass_t))
 
 
 def limit_step(budget: simon.ErrorBudget, source: Message) -> Step:
