@@ -1,6 +1,8 @@
 """The screens on a bench, whose tanks hold 1000 mm = 10 m³ = 8.4 t."""
 
+import json
 import re
+from itertools import islice
 
 import pytest
 from playwright.sync_api import expect
@@ -124,12 +126,27 @@ def test_markup_in_a_name_shows_as_those_characters(make_web, open_page):
 def test_a_silent_connection_raises_the_veil_within_3_s(web, open_page):
     page = open_page(web.url, loses_service=True)
     page.clock.install(time=0)
-    page.route("**/api/v1/live", lambda route: None)
+    page.route("**/api/v1/live?*", lambda route: None)
     page.clock.pause_at(1000)
     page.goto("/")
     assert page.locator("#veil").is_hidden()
     page.clock.run_for(3000)
     assert page.locator("#veil").is_visible()
+
+
+def test_a_state_that_waited_10_s_on_its_way_is_not_shown_as_live(web, open_page):
+    def event(level_mm, sent_ms):
+        state = web.get("/api/v1/state")
+        state["tanks"][0]["level_mm"] = level_mm
+        return f"data: {json.dumps(state)}\n: {sent_ms} ms\n\n"
+
+    with web.http.stream("GET", "/api/v1/live?stamped=true") as stream:
+        assert re.fullmatch(r": \d+ ms", next(islice(stream.iter_lines(), 1, None)))
+    body = event(500, 20_000) + event(600, 19_000) + event(700, 10_000)
+    page = open_page(f"{web.url}system", loses_service=True)
+    page.route("**/api/v1/live?*", lambda route: route.fulfill(body=body, content_type="text/event-stream"))
+    page.goto("/")
+    expect(page.locator(".level_mm dd")).to_have_text("600 mm")
 
 
 def test_the_trend_has_four_pens_thresholds_marks_a_gap_and_a_read_out(web, open_page):

@@ -11,6 +11,11 @@ from controller.web.shell.live_state import LiveState
 TICK_S = 0.5
 
 
+def with_stamp(frame: bytes) -> bytes:
+    """With the time as a comment, by which a screen that has fallen behind can tell that the state is old."""
+    return frame.removesuffix(b"\n") + b": %d ms\n\n" % (time.monotonic() * 1000)
+
+
 class Feed:
     """With no viewers it does nothing. A slow viewer misses ticks, and nothing queues up for it."""
 

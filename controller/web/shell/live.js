@@ -8,6 +8,8 @@ const SILENCE_MS = 2500;
 const RETRY_MS = 1000;
 const WATCH_MS = 200;
 const RELAY_MS = 1200;
+// More than two computers' clocks drift apart from one state to the next.
+const DRIFT_MS = 1;
 
 const veil = document.getElementById("veil");
 const listeners = [];
@@ -38,11 +40,23 @@ export function onLive(listener) {
 function take(event, ownToken) {
   // Another tab may have logged in afresh since this stream began.
   if (event.startsWith("event: session")) return token() === ownToken ? setSession(null) : connect();
-  latest = JSON.parse(event.slice("data:".length));
+  latest = JSON.parse(event.slice("data:".length, event.indexOf("\n")));
   heardAt = performance.now();
   // One page's mistake must not freeze the alarm strip.
   for (const listener of listeners) queueMicrotask(() => listener(latest));
   veil.hidden = true;
+}
+
+/** For one stream: whether an event has waited too long on its way, judged by the quickest so far. */
+function backlogTest() {
+  let leastLag = Infinity;
+  return (event) => {
+    const sentAt = event.match(/\n: (\d+) ms$/)?.[1];
+    if (!sentAt) return false;
+    const lag = performance.now() - Number(sentAt);
+    leastLag = Math.min(leastLag + DRIFT_MS, lag);
+    return lag - leastLag > SILENCE_MS;
+  };
 }
 
 // Not EventSource, which hides the status of a refusal and gives up after one.
@@ -53,17 +67,19 @@ async function connect() {
   triedAt = performance.now();
   rank = Date.now() + Math.random();
   try {
-    const response = await fetch("/api/v1/live", {
+    const response = await fetch("/api/v1/live?stamped=true", {
       headers: { "Accept-Language": language },
       signal: own.signal,
     });
     if (response.status === 401) return location.reload();
     if (!response.ok) return;
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+    const isBacklog = backlogTest();
     for (let rest = "", chunk; !(chunk = await reader.read()).done;) {
       const events = (rest + chunk.value).split("\n\n");
       rest = events.pop();
       for (const event of events) {
+        if (isBacklog(event)) continue;
         tabs.postMessage({ rank, event, ownToken });
         take(event, ownToken);
       }

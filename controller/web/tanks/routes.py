@@ -16,6 +16,7 @@ from controller.web.shell.dependencies import (
     user_of,
 )
 from controller.web.shell.errors import refusals
+from controller.web.shell.feed import with_stamp
 from controller.web.shell.live_state import LiveState, LiveTank
 
 router = APIRouter(prefix="/api/v1", tags=["Tanks"])
@@ -49,7 +50,7 @@ async def read_state(service: RunningService, _: Translate) -> LiveState:
 
 
 @router.get("/live", include_in_schema=False)
-async def stream_state(request: Request, _: Translate) -> EventSourceResponse:
+async def stream_state(request: Request, _: Translate, stamped: bool = False) -> EventSourceResponse:
     """The state twice a second, and a `session` event when this screen's login has ended."""
 
     async def events() -> AsyncIterator[bytes]:
@@ -60,6 +61,6 @@ async def stream_state(request: Request, _: Translate) -> EventSourceResponse:
                 yield b"event: session\ndata: ended\n\n"
             if not may_view(request):
                 return
-            yield frame
+            yield with_stamp(frame) if stamped else frame
 
     return EventSourceResponse(events(), ping=0, send_timeout=_STALLED_VIEWER_S)
