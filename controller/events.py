@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from enum import Enum
 from threading import Lock
 
 from controller.clock import Clock
@@ -42,12 +43,15 @@ class EventQueue:
             self.dropped += len(self._waiting) == MAX_WAITING_EVENTS
             self._waiting.append(Event(self._clock.now(), kind, tank, who, details))
         facts = {"tank": tank, "by": who, **details}
-        log.info(
-            "%s %s", kind, " ".join(f"{key}={value!r}" for key, value in facts.items() if value is not None)
-        )
+        told = (f"{key}={_plain(value)!r}" for key, value in facts.items() if value is not None)
+        log.info("%s %s", kind, " ".join(told))
 
     def drain(self) -> list[Event]:
         with self._lock:
             events = list(self._waiting)
             self._waiting.clear()
         return events
+
+
+def _plain(value: object) -> object:
+    return value.value if isinstance(value, Enum) else value

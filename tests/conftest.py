@@ -3,6 +3,9 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+# The workers share the cores, and numpy's own threads would only spin.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
 pytest_plugins = ["tests.support.rig"]
 
 settings.register_profile(

@@ -34,7 +34,7 @@ class WebServer:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._panel.close()
+        self._panel.line_work.end()
         self._stop()
 
     def announce(self) -> None:
@@ -61,6 +61,7 @@ class WebServer:
         # Connections inherit this. Without it, a body waits 40 ms for its headers to be acknowledged.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.url = _url(listener, secure=config.is_ssl)
+        self._panel.feed.is_open = True
         self._server = uvicorn.Server(config)
         self._thread = Thread(target=self._server.run, args=([listener],), name="web", daemon=True)
         self._thread.start()
@@ -70,6 +71,7 @@ class WebServer:
             time.sleep(0.005)
 
     def _stop(self) -> None:
+        self._panel.feed.is_open = False
         self._server.should_exit = True
         self._thread.join(2 * _GRACE_S)
 

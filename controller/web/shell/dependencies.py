@@ -47,10 +47,6 @@ class Panel:
         """Ask for it anew with each request: a change of the settings may replace it."""
         return self.supervisor.service
 
-    def close(self) -> None:
-        self.feed.close()
-        self.line_work.end()
-
 
 def panel_of(request: Request) -> Panel:
     panel: Panel = request.app.state.panel

@@ -23,16 +23,13 @@ class Feed:
         self._service = service
         self._tick = -1
         self._frames: dict[str, bytes] = {}
-        self._closed = False
+        self.is_open = True
 
     async def frames(self, translator: Translator) -> AsyncIterator[bytes]:
-        """Server-sent events, until the server stops."""
-        while not self._closed:
+        """Server-sent events, until the server stops and clears `is_open`."""
+        while self.is_open:
             yield self._frame(translator)
             await asyncio.sleep(TICK_S - time.monotonic() % TICK_S)
-
-    def close(self) -> None:
-        self._closed = True
 
     def _frame(self, translator: Translator) -> bytes:
         if (tick := int(time.monotonic() // TICK_S)) != self._tick:
