@@ -12,7 +12,9 @@ from tests.support.running import PASSWORD, wait_for
 SITE = "/etc/simon3m/site.toml"
 DATA = "/var/lib/simon3m"
 ADAPTER = "/dev/serial/by-id/usb-QEMU_QEMU_USB_SERIAL_RS485-if00-port0"
-_PAGE_COLOUR = bytes.fromhex("d9dde1")
+# The panel's --surface and --product.
+CARD_COLOUR = bytes.fromhex("f1f3f4")
+_PRODUCT_COLOUR = bytes.fromhex("93abc0")
 
 
 class Cabinet:
@@ -92,11 +94,13 @@ class Cabinet:
         settings, depot = self.rig.site.tanks[tank].settings, self.rig.depot
         # Waves and noise would bring the trip before the mark that it is timed from.
         self.rig.set(tank, splash_mm=0)
-        self.rig.device(f"p{tank}").sensors["pressure_mbar"].noise = 0
+        sensor = self.rig.device(f"p{tank}").sensors["pressure_mbar"]
+        noise, sensor.noise = sensor.noise, 0
         self.permit(tank)
         self.rig.fill(tank, mm_s=5)
         wait_for(lambda: not self.rig.permit(tank), PATIENCE_S)
         self.rig.rest(tank)
+        sensor.noise = noise
         self.wait_tank(tank, pump_permit=False)
         [crossed] = [c for c in depot.crossings if (c.tank, c.mark_mm) == (tank, settings.trip_level_mm)]
         opened = [s for s in depot.switchings if s.channel == settings.pump_permit.channel][-1]
@@ -125,18 +129,17 @@ class Cabinet:
             self.run(f"runuser -u simon3m -- python3 -c '{script}' {database}", statement.encode())
         )
 
-    def wait_picture(self, name):
-        """Wait for the panel's own background on the screen, and keep a screenshot."""
+    def wait_picture(self, name, colour=_PRODUCT_COLOUR):
+        """Wait for a colour on the screen, and keep a screenshot. Only live data draws the product."""
 
         def shown():
             time.sleep(2)
             pixels = self.machine.pixels()
             sampled = Counter(pixels[at : at + 3] for at in range(0, len(pixels), 3 * 97))
-            return sampled[_PAGE_COLOUR] > 0.05 * sampled.total()
+            return sampled[colour] > 0.02 * sampled.total()
 
         try:
             wait_for(shown, PATIENCE_S)
             return time.monotonic()
         finally:
-            time.sleep(10)
             self.machine.photograph(self.reports / f"{name}.png")

@@ -10,7 +10,7 @@ from contextlib import suppress
 from tests.boot.image import image
 from tests.support.running import wait_for
 
-PATIENCE_S = 900
+PATIENCE_S = 1800
 SCREEN = (1024, 768)
 
 

@@ -10,7 +10,7 @@ from threading import Timer
 
 import xlsxwriter
 
-from tests.boot.cabinet import SITE
+from tests.boot.cabinet import CARD_COLOUR, SITE
 from tests.boot.machine import PATIENCE_S
 from tests.support.running import PASSWORD, wait_for
 
@@ -31,7 +31,7 @@ def install(cabinet):
     assert cabinet.run("ls /sys/class/net") == "lo"
     printed = cabinet.run(f"{cabinet.unpack('new')}/install.sh")
     started_s = time.monotonic()
-    shown_s = cabinet.wait_picture("first-start")
+    shown_s = cabinet.wait_picture("first-start", CARD_COLOUR)
     return f"{printed!r}; the first picture came {shown_s - started_s:.0f} s later"
 
 
@@ -95,8 +95,7 @@ def hang(cabinet):
     cabinet.run(f"kill -STOP {hung}")
     started_s = time.monotonic()
     dropped_s = _time_until(lambda: not cabinet.rig.permit("2"))
-    wait_for(lambda: cabinet.unit("MainPID") not in (hung, "0"), PATIENCE_S)
-    restarted_s = time.monotonic() - started_s
+    restarted_s = _wait_new_process(cabinet, "simon3m", hung) - started_s
     assert "Watchdog timeout" in cabinet.run("journalctl -u simon3m")
     cabinet.assert_latched("1")
     cabinet.permit("2")
@@ -116,7 +115,7 @@ def usb_stick(cabinet):
     machine.unplug("stick")
     plug_in(f"{as_kiosk} test -w /media/usb")
     cabinet.run(
-        f"{as_kiosk} curl -sf -X POST -H 'Authorization: Bearer {cabinet.log_in()}' "
+        f"{as_kiosk} curl -skf -X POST -H 'Authorization: Bearer {cabinet.log_in()}' "
         f"-o /media/usb/копия.db {cabinet.url}/backup"
     )
     written = cabinet.run("sha256sum /media/usb/копия.db")
@@ -154,8 +153,17 @@ def tls(cabinet):
     _apply_draft(cabinet, token)
     started_s = time.monotonic()
     cabinet.url = "https://127.0.0.1"
-    wait_for(lambda: cabinet.unit("MainPID", _KIOSK) not in (before, "0"), PATIENCE_S)
+    _wait_new_process(cabinet, _KIOSK, before)
     return f"the kiosk followed the panel to port 443 in {cabinet.wait_picture('tls') - started_s:.0f} s"
+
+
+def crashed_page(cabinet):
+    before = cabinet.unit("MainPID", _KIOSK)
+    cabinet.run("kill -KILL $(grep -ls 'type=[r]enderer' /proc/[0-9]*/cmdline | cut -d/ -f3)")
+    started_s = time.monotonic()
+    restarted_s = _wait_new_process(cabinet, _KIOSK, before) - started_s
+    cabinet.wait_picture("after-crashed-page")
+    return f"the kiosk started anew {restarted_s:.0f} s after its page was killed"
 
 
 def power_cuts(cabinet):
@@ -215,6 +223,17 @@ def _workbook():
     return file.getvalue()
 
 
+def _wait_new_process(cabinet, unit, old):
+    """The result is the time at which it was seen."""
+
+    def replaced():
+        time.sleep(2)
+        return cabinet.unit("MainPID", unit) not in (old, "0")
+
+    wait_for(replaced, PATIENCE_S)
+    return time.monotonic()
+
+
 def _time_until(condition):
     started_s = time.monotonic()
     wait_for(condition)
@@ -232,5 +251,6 @@ STEPS = [
     usb_stick,
     child_processes,
     tls,
+    crashed_page,
     power_cuts,
 ]
