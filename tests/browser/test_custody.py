@@ -1,3 +1,5 @@
+import itertools
+import math
 import re
 
 from playwright.sync_api import expect
@@ -130,6 +132,27 @@ def test_a_delivery_is_watched_with_no_warning_and_a_waybill_in_kilograms_is_que
     expect(page.locator("#paper")).to_contain_text(
         re.compile(r"Corrections.*8.?400\.000.*8\.400.*kilograms", re.S)
     )
+
+
+def test_a_delivery_that_the_waves_still_hide_is_not_called_short(make_web, open_page):
+    web = make_web(site={"settling_time_s": 60})
+    waving_mm = (1000 + 25 * math.sin(scan * 0.7) for scan in itertools.count())
+
+    def run(seconds, rise_mm_s=0):
+        for scan in range(2 * seconds):
+            web.bench.tanks["1"].level_mm = next(waving_mm) + rise_mm_s * scan / 2
+            web.bench.run(0.5)
+
+    run(90)
+    opening = {"kind": "receipt", "waybill_mass_t": 8.4}
+    web.post("/api/v1/tanks/1/operations", opening, role="operator").raise_for_status()
+    run(12, rise_mm_s=1)
+    preview = web.get("/api/v1/tanks/1/operation-preview")
+    assert (preview["level_has_moved"], preview["settles_in_s"]) == (False, 0)
+    page = open_page(f"{web.url}operations/tanks/1")
+    expect(page.locator("#progress-text")).to_contain_text("of 8.400 t on the waybill")
+    expect(page.locator("#now")).to_contain_text("Settling—")
+    expect(page.locator("main :is(.warning, .note.danger)")).to_have_count(0)
 
 
 def test_a_transfer_is_made_and_a_movement_is_booked_on_the_panel(make_web, open_page):

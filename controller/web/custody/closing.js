@@ -13,6 +13,7 @@ const form = document.getElementById("closing");
 const direction = shownOperation.kind === "receipt" ? 1 : -1;
 let settlesIn = null;
 let flowing = false;
+let hasBegun = false;
 
 const signed = (tonnes) => (tonnes > 0 ? "+" : "") + number(tonnes, 3);
 const verdict = (explained) => (explained ? _("within the measurement's error") : _("beyond the measurement's error"));
@@ -80,13 +81,14 @@ async function showProgress(outcome) {
   return ahead.verdict === "above_warn" ? [[_("The level will be {level:.0f} mm, above H0.9: the horn will sound", { level: ahead.level_mm }), "warning"]] : [];
 }
 
-watch(async ({ outcome, settles_in_s: seconds }) => {
+watch(async ({ outcome, settles_in_s: seconds, level_has_moved: begun }) => {
   settlesIn = seconds;
+  hasBegun = begun;
   setText(document.getElementById("moved"), resultText(outcome ?? {}));
   const notes = await showProgress(outcome);
   if (outcome) {
     // Until the product has come and settled, a difference from the waybill means nothing.
-    const over = hasMoved(outcome) && !flowing && (!seconds || outcome.waybill_comparison?.explained);
+    const over = begun && hasMoved(outcome) && !flowing && (!seconds || outcome.waybill_comparison?.explained);
     const abnormal = remarksOn(outcome).filter(([, tone, flag]) => tone && (flag !== "wrong_direction" || hasMoved(outcome)));
     notes.push(...meteredNotes(outcome), ...(over ? comparisonNotes(outcome) : []), ...abnormal);
   }
@@ -94,7 +96,7 @@ watch(async ({ outcome, settles_in_s: seconds }) => {
 });
 
 function settlingText(tank) {
-  if (flowing || settlesIn == null || tank.level_mm == null) return NO_VALUE;
+  if (flowing || !hasBegun || settlesIn == null || tank.level_mm == null) return NO_VALUE;
   return settlesIn ? _("{time} more", { time: duration(settlesIn) }) : _("settled");
 }
 

@@ -56,6 +56,7 @@ class Preview(Answer):
     refusal: str | None = Field(description="Why that could not be closed now, or a new one opened.")
     outcome: Outcome | None = Field(description="Otherwise, what would be recorded.")
     settles_in_s: float = Field(description="How much longer the level must stay still.", examples=[0])
+    level_has_moved: bool = Field(description="Beyond noise and waves, since the operation was opened.")
 
 
 @router.get("/tanks/{id}/operation-preview")
@@ -73,6 +74,7 @@ def preview_operation(
     known: dict[str, Any] = {
         "operation": running and running.id,
         "settles_in_s": max(now.settling_time_s - now.still_s, 0),
+        "level_has_moved": bool(running and now.still_s <= (now.time - running.opened_at).total_seconds()),
     }
     try:
         if running:
