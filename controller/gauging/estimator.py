@@ -81,7 +81,8 @@ class Estimator:
         self._suspects: list[tuple[float, float]] = []
         self._moved_to_mm = self._moved_mm_s = 0.0
         self._unchanged_since_s = self._trend_since_s = -inf
-        self._swing_mm = 0.0
+        self._swing_mm = self._spread_mm = 0.0
+        """As they were before the latest reading, or before the suspects."""
         self._mean: Window | None = None
         self._nearest: Window | None = None
         self._same_since_s, self._same_count = now_s, 0
@@ -98,6 +99,7 @@ class Estimator:
         self.at_s, self.reading_mm = at_s, level_mm
         if not self._suspects:
             self._swing_mm = self.roughness.crest_mm - self.roughness.trough_mm
+            self._spread_mm = self.roughness.spread_mm
         self.roughness.add(at_s, level_mm)
         self._sift(at_s, level_mm)
         if not self._suspects and at_s - self._assessed_s >= _ASSESS_S:
@@ -188,7 +190,7 @@ class Estimator:
 
     def _sift(self, at_s: float, level_mm: float) -> None:
         """Hold back a reading that is far from the trend, until the next ones show what it was."""
-        suspects, spread_mm = self._suspects, self.roughness.spread_mm
+        suspects, spread_mm = self._suspects, self._spread_mm
         rate_mm_s = self.trend.rate_mm_s if self.trend else 0.0
         change_mm = level_mm - self.accepted_mm
         surprise_mm = min(abs(change_mm), abs(change_mm - rate_mm_s * (at_s - self._accepted_s)))
@@ -225,6 +227,7 @@ class Estimator:
     def _take_step(self, step: Step) -> None:
         self.step = step
         if abs(step.to_mm - step.from_mm) > STEP_MM:
+            self.roughness.unlearn_step(self._spread_mm)
             self._history, self._assessed_s = LevelHistory(), -inf
             self.trend = Trend(step.at_s, step.to_mm, -inf, inf, step.to_mm, 0.0)
             self._mean, self._nearest, self._moved_to_mm = None, None, step.from_mm

@@ -92,6 +92,14 @@ class Roughness:
             while extremes[0][0] < points[0][0]:
                 extremes.popleft()
 
+    def unlearn_step(self, spread_before_mm: float) -> None:
+        """A step that has stayed is no roughness, although the block that holds it looks rough."""
+        self._begin_block()
+        if self.spread_mm > spread_before_mm:
+            self.spread_mm = spread_before_mm
+            if self._spreads_mm:
+                self._spreads_mm[-1] = spread_before_mm
+
     def _add_point(self, at_s: float, level_mm: float) -> None:
         """Waves bend too little between readings that are closer together than these points."""
         points = self._points

@@ -7,6 +7,7 @@ import pytest
 from config.device import Device, DeviceSettings
 from config.profile import Profile, shipped_profiles
 from drivers.fetch import plan
+from drivers.vocabulary import in_words
 
 LOOP = {"measures": "pressure_mbar", "span": [0, 400]}
 
@@ -199,6 +200,16 @@ def test_the_channels_of_one_module_get_replies_of_different_lengths_until_it_re
 )
 def test_a_channel_is_given_the_mode_for_what_it_measures(profile, keys, setting):
     assert [(entry.address, entry.value) for entry in device(profile, **keys).setup] == [setting]
+
+
+def test_the_words_of_the_shipped_profiles_are_marked_for_translation():
+    for name in shipped_profiles():
+        profile = device(name).profile
+        words = [entry.label for entry in (*profile.setup, *profile.show) if entry.label]
+        words += [
+            text for found in profile.maps.values() if found.status for text in found.status.meanings.values()
+        ]
+        assert [text for text in words if in_words(text) is text] == [], "add them to drivers/vocabulary.py"
 
 
 def test_only_a_makers_document_verifies_a_map():

@@ -39,6 +39,7 @@ class Depot:
         rules = [self.move, self.move, self.reset, self.reset, self.reset, self.isolate, self.isolate]
         rules += [self.restart, self.restart, self.kill, self.stall, self.prove, self.silence_module]
         rules += [self.end_isolation, self.leak_in, self.surge, self.deliver, self.deliver, self.deliver]
+        rules += [self.lose_a_high_tank, self.overfill_unseen]
         for _ in range(steps):
             is_stopped = not self.yard.permit and self.random.random() < 0.25
             rule, tank = self.recover if is_stopped else self.random.choice(rules), self.random.choice("12")
@@ -153,6 +154,23 @@ class Depot:
             self.pass_time(12)
             assert self.in_service(tank), self.story
             self.owing.add(tank)
+
+    def lose_a_high_tank(self, tank):
+        """Its sensor dies, and somebody tries to free the pump, perhaps after a restart."""
+        if self.is_honest(tank):
+            self.move(tank, self.random.choice([2800, 2945]))
+            self.yard.dead.add(f"p{tank}")
+            self.pass_time(4.5)
+            if self.random.random() < 0.5:
+                self.restart(tank)
+            self.isolate(tank)
+
+    def overfill_unseen(self, _):
+        """Only the switch knows."""
+        if self.is_honest("1") and self.tanks["1"].level_mm < 2600:
+            self.yard.depot.gauge("1")[0].block()
+            self.lying.add("1")
+            self.move("1", 3100)
 
     def surge(self, tank):
         """Waves whose crests are over H0.95 and whose troughs are well under it."""
