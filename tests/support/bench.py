@@ -25,7 +25,7 @@ SCAN_S = 0.5
 
 BLOCK_PROFILE = sensor_profile("pressure_mbar", "density_kg_m3", "temperature_c", "water_level_mm")
 RELAY_PROFILE = relay_profile(64)
-_FILES = {
+BENCH_FILES = {
     "block.toml": tomlkit.dumps(BLOCK_PROFILE),
     "relay.toml": tomlkit.dumps(RELAY_PROFILE),
     "table.csv": "level_mm,volume_m3\n" + "".join(f"{mm},{mm / 100}\n" for mm in range(0, 2601, 200)),
@@ -54,7 +54,7 @@ def bench_document(tanks=1, **tank_keys):
 
 
 def save_bench_site(folder, document):
-    return save_site(folder, document, _FILES)
+    return save_site(folder, document, BENCH_FILES)
 
 
 @dataclass

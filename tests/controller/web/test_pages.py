@@ -1,7 +1,9 @@
 import html
 import re
 
-from tests.support.bench import BLOCK_PROFILE
+import tomlkit
+
+from tests.support.bench import BENCH_FILES, BLOCK_PROFILE
 
 
 def text_of(web, path, language="en"):
@@ -61,7 +63,7 @@ def test_without_the_database_only_the_logs_fail(web):
 
 
 def test_an_unverified_profile_is_named_and_announced_on_every_page(make_web, monkeypatch):
-    monkeypatch.setitem(BLOCK_PROFILE, "verified", False)
+    monkeypatch.setitem(BENCH_FILES, "block.toml", tomlkit.dumps(BLOCK_PROFILE | {"verified": False}))
     web = make_web()
     for path in ("/", "/alarms", "/tanks/1"):
         assert "Devices with an unverified register map: 2" in web.http.get(path).text
