@@ -10,7 +10,7 @@ from config.device import Device
 from config.line import LineSettings
 from config.problems import Problem
 from config.site_file import SiteFile
-from config.tank import SiteTank
+from config.tank import LAST_MODBUS_UNIT, SiteTank
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,8 @@ class Site:
     @cached_property
     def modbus_units(self) -> Mapping[int, str]:
         """The tank that answers to each unit id of the Modbus TCP server."""
-        return {tank.modbus_unit or place: tank.id for place, tank in enumerate(self.settings.tanks, 1)}
+        units = {tank.modbus_unit or place: tank.id for place, tank in enumerate(self.settings.tanks, 1)}
+        return {unit: tank for unit, tank in units.items() if unit <= LAST_MODBUS_UNIT}
 
     def devices_on(self, line_id: str) -> tuple[Device, ...]:
         return tuple(device for device in self.devices.values() if device.settings.line == line_id)

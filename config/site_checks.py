@@ -8,6 +8,7 @@ from config.device_checks import address_clashes, device_cautions, device_mistak
 from config.document import key_path
 from config.draft import Draft, Finding, sound, unknown_id
 from config.site_file import SiteFile
+from config.tank import LAST_MODBUS_UNIT
 from config.tank_checks import tank_cautions, tank_mistakes
 
 _QUICK_TIMEOUT_MS = 400
@@ -59,6 +60,12 @@ def cautions(draft: Draft) -> Iterator[Finding]:
                 limit=_QUICK_TIMEOUT_MS,
             )
             yield key_path(("lines", place, "timeout_ms")), message
+    if settings.hosts.modbus and len(settings.tanks) > LAST_MODBUS_UNIT:
+        message = say(
+            "Modbus has unit ids for only {limit} tanks; read the others through the HTTP API or MQTT",
+            limit=LAST_MODBUS_UNIT,
+        )
+        yield "hosts.modbus", message
     shared = say("another tank reads this sensor too; each tank needs its own")
     for key in ("pressure", "level"):
         yield from _repeated("tanks", key, (getattr(tank, key) for tank in settings.tanks), shared)

@@ -18,7 +18,7 @@ from config.language import Language
 from config.line import LineSettings
 from config.losses import LossSettings
 from config.natural_loss import LossNorms
-from config.tank import TankSettings
+from config.tank import MAX_TANKS, TankSettings
 
 
 class SiteSettings(Section):
@@ -69,7 +69,7 @@ class _Blank(Section):
 class SiteFile(_Blank):
     lines: tuple[LineSettings, ...] = Field(min_length=1, max_length=64)
     devices: tuple[DeviceSettings, ...] = Field(min_length=1, max_length=2000)
-    tanks: tuple[TankSettings, ...] = Field(min_length=1, max_length=247)
+    tanks: tuple[TankSettings, ...] = Field(min_length=1, max_length=MAX_TANKS)
     hosts: HostSettings = HostSettings()
     books: BookSettings = BookSettings()
     totalizers: tuple[TotalizerSettings, ...] = Field(default=(), max_length=1000)

@@ -17,6 +17,9 @@ from config.document import Section
 from config.keys import Density, FileName, Id, Level, Name
 from config.sensors import SENSORS
 
+MAX_TANKS = 500
+LAST_MODBUS_UNIT = 247
+
 CHANNEL_KEYS = {
     "horn": "outputs",
     "pump_permit": "outputs",
@@ -109,7 +112,7 @@ class TankSettings(Section):
     pump_permit: Channel | None = None
     pump_running: Channel | None = None
     high_level_switch: Channel | None = None
-    modbus_unit: int | None = Field(default=None, ge=1, le=247)
+    modbus_unit: int | None = Field(default=None, ge=1, le=LAST_MODBUS_UNIT)
 
     @model_validator(mode="before")
     @classmethod

@@ -9,6 +9,7 @@ from calc.message import RefusedError, say
 from config.jobs.common import Density, Hydrometer, Level, Temperature, needs
 from config.problems import BadInputError, Problem
 from config.site import Site
+from config.tank import MAX_TANKS
 from controller.custody.dips import Dip
 from controller.custody.operations import Waybill
 from controller.web.custody.models import OptionalWords
@@ -77,7 +78,7 @@ class ManualState(Body):
 
 class ManualStates(Body):
     manual: Mapping[str, ManualState] = Field(
-        default={}, description="By the id of each tank that is measured by hand.", max_length=247
+        default={}, description="By the id of each tank that is measured by hand.", max_length=MAX_TANKS
     )
 
     def dips(self, site: Site) -> dict[str, Dip]:

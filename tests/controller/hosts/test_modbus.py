@@ -9,11 +9,13 @@ import pytest
 
 from config.hosts import ModbusHostSettings
 from controller.gauging.flags import Flag
+from config.site_loader import load_site
 from controller.hosts.modbus import MAX_CONNECTIONS, ModbusServer
 from controller.hosts.registers import ALARM_BITS, FLAG_BITS
 from controller.protection.alarm_kinds import AlarmKind
 from controller.protection.alarms import AlarmKey
 from tests.support.bench import Bench
+from tests.support.sites import write_site
 
 
 @pytest.fixture
@@ -134,3 +136,11 @@ def test_a_port_in_use_names_the_key(bench):
         pytest.raises(OSError, match=r"hosts\.modbus\.listen"),
     ):
         server_of(bench, f"127.0.0.1:{taken.getsockname()[1]}").__enter__()
+
+
+def test_a_site_may_have_more_tanks_than_modbus_has_units_and_is_told_so(tmp_path):
+    hosts = {"modbus": {"listen": "127.0.0.1:0"}}
+    site = load_site(write_site(tmp_path, tanks=250, lines=32, edit=lambda site: site.update(hosts=hosts)))
+    assert len(site.tanks) == 250
+    assert site.modbus_units == {unit: str(unit) for unit in range(1, 248)}
+    assert any("unit ids for only 247 tanks" in str(warning) for warning in site.warnings)
