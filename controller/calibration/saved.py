@@ -13,8 +13,6 @@ from config.tables.stored import dump_rows, load_rows
 from controller.calibration.draft import Draft
 from controller.calibration.papers import draft_of
 
-KIND = "table_draft"
-
 
 def record_body(raw: Mapping[str, Any], protocol: Protocol, draft: Draft) -> dict[str, object]:
     """`raw` has each size's readings. Doses from a file are written in, so no file is read again."""

@@ -55,12 +55,16 @@ def test_the_page_says_what_is_held_and_why(tmp_path):
         assert "limit of 2048 bytes" in page
 
 
-def test_a_link_that_is_not_configured_is_not_imported():
-    script = "import sys, controller.web.hosts.routes, controller.service; print(*sys.modules)"
+def test_a_link_that_is_not_configured_is_not_imported_and_neither_is_numpy():
+    script = (
+        "import sys, controller.losses.monitor, controller.process, controller.service, controller.web.app;"
+        "controller.web.app.create_app(None); print(*sys.modules)"
+    )
     modules = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout.split()
-    assert not {"apprise", "paho", "psycopg", "prometheus_client", "controller.gather"} & set(modules)
+    heavy = {"apprise", "paho", "psycopg", "prometheus_client", "controller.gather", "numpy"}
+    assert not heavy & set(modules)
     assert [name for name in modules if name.startswith("controller.hosts")] == ["controller.hosts"]
 
 
