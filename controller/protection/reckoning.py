@@ -95,7 +95,7 @@ class Reckoning:
         if fix is None or others_m3_s - fix.others_m3_s <= fix.flow_m3_s / 4:
             self._alone_s = self._pumped_s
             if fix:
-                self._reckon(fix, table, density_kg_m3)
+                self._reckon(fix, max(fixes).flow_m3_s, table, density_kg_m3)
         elif self._pumped_s - self._alone_s > _TAKEN_UP_S:
             self.forget()
 
@@ -153,12 +153,13 @@ class Reckoning:
     def _volume_m3(self, table: CalibrationTable, density_kg_m3: float, estimated_mm: float) -> float:
         return table.volume_m3(_within(table, self._source.true_mm(estimated_mm, density_kg_m3)))
 
-    def _reckon(self, fix: Fix, table: CalibrationTable, density_kg_m3: float) -> None:
+    def _reckon(self, fix: Fix, latest_m3_s: float, table: CalibrationTable, density_kg_m3: float) -> None:
+        """The level goes by the worst fix, but the wait for a sign of life by the latest and best flow."""
         source, estimator = self._source, self._source.estimator
         volume_m3 = min(fix.volume_at(self._pumped_s), table.full_m3)
         level_mm = table.level_mm(volume_m3)
         patience_mm = _BEHIND_MM + 1.2 * estimator.roughness.spread_mm
-        patience_s = patience_mm * table.capacity_m3_mm(level_mm) / fix.flow_m3_s if fix.flow_m3_s else inf
+        patience_s = patience_mm * table.capacity_m3_mm(level_mm) / latest_m3_s if latest_m3_s else inf
         if self._pumped_s - self._alive_s > patience_s:
             behind_mm = level_mm - source.true_mm(estimator.roughness.crest_mm, density_kg_m3)
             if behind_mm > _BEHIND_MM and not estimator.has_waved(estimator.at_s - patience_s):
