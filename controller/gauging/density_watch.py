@@ -61,6 +61,8 @@ class DensityWatch:
         self._at_s = self._stepped_s = self._shown_until_s = -inf
         self.awaits_level = False
         self._before_kg_m3 = 0.0
+        self._excused: tuple[float, Reference] | None = None
+        """The time of the surprise that last explained a change, and the reference from before it."""
 
     @property
     def held_kg_m3(self) -> float | None:
@@ -84,7 +86,7 @@ class DensityWatch:
     def accept(self) -> None:
         """Believe the densitometer as it reads now."""
         self._believe()
-        self._shown_until_s, self.awaits_level = -inf, False
+        self._shown_until_s, self.awaits_level, self._excused = -inf, False, None
 
     def forget(self) -> None:
         """The densitometer is dry, and may next meet any product."""
@@ -92,10 +94,16 @@ class DensityWatch:
         self.accept()
 
     def see_level(self, surprise: tuple[float, float]) -> None:
-        """The first reading of the level after a step of density may show that both were stepped."""
+        """The first reading of the level after a step of density may show that both were stepped.
+
+        A later one may show that the level's step was a spike.
+        """
         if self.awaits_level:
             self.awaits_level = False
             self._explain(surprise, self._at_s)
+        elif self._excused and surprise == (self._excused[0], 0):
+            self.doubted = self._reference = self._excused[1]
+            self._excused = None
 
     def take(self, at_s: float, density_kg_m3: float, now: Circumstances) -> None:
         before_s, inflow = self._at_s, now.inflow
@@ -131,7 +139,9 @@ class DensityWatch:
         if self._reference and self._recent and at_s >= since_s:
             change = self._recent[-1] / self._reference.density_kg_m3 - 1
             if abs(share) >= abs(change) / 2:
+                before = self._reference
                 self.accept()
+                self._excused = at_s, before
 
     def _believe(self) -> None:
         self.doubted = None

@@ -64,7 +64,8 @@ class Estimator:
     """`moved_s` is when the level was last seen to have moved, and `rose_s` to have risen.
 
     Each such sighting rests only on readings that came after the one before it. `surprised` is the time and
-    the size of the last reading that lay far from the trend.
+    the size of the last reading that lay further from the trend than the waves do. The size becomes zero if
+    that reading turns out to have been a spike.
     """
 
     def __init__(self, now_s: float) -> None:
@@ -195,17 +196,19 @@ class Estimator:
         change_mm = level_mm - self.accepted_mm
         surprise_mm = min(abs(change_mm), abs(change_mm - rate_mm_s * (at_s - self._accepted_s)))
         if surprise_mm <= MOVED_MM + 7 * spread_mm:
+            if suspects and suspects[0][0] == self.surprised[0]:
+                self.surprised = suspects[0][0], 0.0
             suspects.clear()
             self._accept(at_s, level_mm)
             return
         if not suspects:
-            self.surprised = at_s, change_mm
+            self._note_surprise(at_s, change_mm)
         suspects.append((at_s, level_mm))
         first_s, first_mm = suspects[0]
         drift_mm = level_mm - first_mm
         stays = min(abs(drift_mm), abs(drift_mm - rate_mm_s * (at_s - first_s))) <= 0.5 + 5 * spread_mm
         if not stays:
-            self.surprised = at_s, drift_mm
+            self._note_surprise(at_s, drift_mm)
         # Under noise, the crest of a wave that has just begun looks like a step until the wave comes back.
         size_mm = abs(first_mm - self.accepted_mm)
         may_be_a_wave = STEP_MM < size_mm < SWING_MM and (
@@ -219,6 +222,10 @@ class Estimator:
         for reading in suspects:
             self._accept(*reading)
         suspects.clear()
+
+    def _note_surprise(self, at_s: float, size_mm: float) -> None:
+        if abs(size_mm) > min(1.5 * self._swing_mm, SWING_MM):
+            self.surprised = at_s, size_mm
 
     def _accept(self, at_s: float, level_mm: float) -> None:
         self._accepted_s, self.accepted_mm = at_s, level_mm

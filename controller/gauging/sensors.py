@@ -197,8 +197,7 @@ class TankSensors:
         source = self.source
         trend = source.estimator.trend
         source.take(reading)
-        if self.density_watch.awaits_level:
-            self.density_watch.see_level(source.surprise)
+        self.density_watch.see_level(source.surprise)
         if self.lab and source.estimator.trend and source.estimator.trend is not trend:
             self.lab = self.lab.after(source.estimator.trend, self._temperature_c)
 

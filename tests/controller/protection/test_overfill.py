@@ -162,6 +162,21 @@ def test_a_density_that_steps_at_a_steady_pressure_does_not_lower_the_protective
     assert yard.view().state.flags == ()
 
 
+def test_a_spike_of_the_pressure_does_not_excuse_a_step_of_the_density(bare):
+    yard = started(bare, 2600, scan_s=2, noise_mm=1)
+    densitometer = yard.depot.devices["d1"].sensors["density_kg_m3"]
+    densitometer.lie, yard.sensor.spike = 850, 100 * yard.per_mm
+    yard.run(20)
+    state = yard.view().state
+    assert (state.flags, state.inputs.held_density_kg_m3) == (("density_unsteady",), 820)
+
+
+def test_waves_that_are_not_yet_learned_do_not_excuse_a_step_of_the_density(tmp_path):
+    over_mm, case = faulty_fill(tmp_path, seed=3597)
+    assert case.startswith("read_heavy")
+    assert over_mm <= ALLOWED_MM
+
+
 def test_gassy_fuel_is_not_good_until_the_density_is_back(bare):
     yard, densitometer = started(bare, 1500, scan_s=2), "density_kg_m3"
     yard.depot.devices["d1"].sensors[densitometer].lie = 700
