@@ -13,6 +13,7 @@ from typing import Any
 
 from calc import simon
 from config.tank import SiteTank
+from controller.gauging.roughness import SWING_MM
 from controller.gauging.state import TankState
 
 # In per cent of the full tank.
@@ -20,6 +21,9 @@ _MOVEMENT_PCT = 0.35
 _MOVEMENT_WITHOUT_DENSITY_PCT = 1.5
 _NEAR_PCT = 0.1
 _PROGRESS_PCT = 0.05
+
+_FLICKER_MM = 9.0
+"""A dead band and its noise can move the level of a small tank by more than that share."""
 
 _MEDIAN_OF = 5
 _RECENT_READINGS = 30
@@ -42,6 +46,7 @@ class Reading:
     full_t: float
     density_lost: bool
     basis: int
+    flicker_pct: float = 0.0
 
     def pct_above(self, other: "Reading") -> float:
         return (self.liquid_t - other.liquid_t) / self.full_t * 100
@@ -103,6 +108,7 @@ class Watch:
         self._seen_s = float("-inf")
         self._tank: SiteTank | None = None
         self._basis = 0
+        self._is_new = baseline is None
         if baseline:
             self._rest_at(baseline, float("inf"))
 
@@ -132,6 +138,10 @@ class Watch:
             return None
         median = sorted(self._window, key=lambda found: found.liquid_t)[_MEDIAN_OF // 2]
         reading = replace(median, time=self._window[_MEDIAN_OF // 2].time)
+        # A new tank's first sample comes before its noise and waves are learned, and may be a crest.
+        if self._is_new and abs(reading.level_mm - self._edges[0].rest.level_mm) < SWING_MM / 2:
+            self._rest_at(reading, now_s)
+        self._is_new = False
         self._recent.append(reading)
         if self._flow:
             return self._follow(self._flow, reading, now_s)
@@ -142,7 +152,7 @@ class Watch:
         """Give what has moved up to this `last` state, or else the last sample, and start afresh."""
         reading = (last and self._reading(*last)) or (self._recent[-1] if self._recent else None)
         edges = [self._flow.edge] if self._flow else self._edges
-        self._edges, self._flow = [], None
+        self._edges, self._flow, self._is_new = [], None, False
         self._window.clear()
         self._recent.clear()
         for edge in edges:
@@ -192,7 +202,7 @@ class Watch:
         if tank is not self._tank:
             rows = [(row.level_mm, row.volume_m3) for row in table.rows]
             self._tank, self._basis = tank, zlib.crc32(repr((tank.mount, rows)).encode())
-        table_m3 = table.volume_m3(min(max(state.level_mm, table.bottom_mm), table.top_mm))
+        table_mm = min(max(state.level_mm, table.bottom_mm), table.top_mm)
         wall = 1 if state.temperature_c is None else simon.wall_factor(state.temperature_c)
         tonnes_m3, lab = state.density_kg_m3 / 1000, state.inputs.lab
         return Reading(
@@ -200,15 +210,17 @@ class Watch:
             level_mm=state.level_mm,
             volume_m3=state.volume_m3,
             mass_t=state.mass_t,
-            liquid_t=table_m3 * wall * tonnes_m3,
+            liquid_t=table.volume_m3(table_mm) * wall * tonnes_m3,
             full_t=table.full_m3 * tonnes_m3,
             density_lost="density_lost" in state.flags,
             basis=self._basis
             ^ (zlib.crc32(repr((lab.density_kg_m3, lab.temperature_c)).encode()) if lab else 0),
+            flicker_pct=_FLICKER_MM * table.capacity_m3_mm(table_mm) / table.full_m3 * 100,
         )
 
 
 def _has_moved(edge: _Edge, reading: Reading) -> bool:
     """With a stale density, warmth does change the computed mass of a horizontal tank."""
     blind = reading.density_lost or edge.extreme.density_lost
-    return edge.distance_pct(reading) > (_MOVEMENT_WITHOUT_DENSITY_PCT if blind else _MOVEMENT_PCT)
+    least_pct = _MOVEMENT_WITHOUT_DENSITY_PCT if blind else _MOVEMENT_PCT
+    return edge.distance_pct(reading) > max(least_pct, reading.flicker_pct)

@@ -214,8 +214,18 @@ def test_a_slice_of_the_healthy_fills(tmp_path_factory, seed):
     assert not false, case
 
 
-def test_a_slice_of_the_still_days(tmp_path_factory):
-    false, case = still_day(tmp_path_factory.getbasetemp(), seed=1, hours=1)
+@pytest.mark.parametrize("seed", [321, 452, 662, 936])
+def test_a_rough_first_flow_does_not_shorten_the_wait_for_a_sign_of_life(tmp_path_factory, seed):
+    false, case = healthy_fill(tmp_path_factory.getbasetemp(), seed)
+    assert not false, case
+
+
+# The next four begin on a crest or in a trough, and the last two are small tanks with a dead band.
+@pytest.mark.parametrize(
+    ("seed", "hours"), [(1, 1), (3, 0.1), (6, 0.3), (11, 0.1), (15, 0.1), (210, 0.1), (294, 0.3)]
+)
+def test_a_slice_of_the_still_days(tmp_path_factory, seed, hours):
+    false, case = still_day(tmp_path_factory.getbasetemp(), seed, hours)
     assert not false, case
 
 
