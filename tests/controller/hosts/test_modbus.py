@@ -8,8 +8,8 @@ from contextlib import ExitStack
 import pytest
 
 from config.hosts import ModbusHostSettings
-from controller.gauging.flags import Flag
 from config.site_loader import load_site
+from controller.gauging.flags import Flag
 from controller.hosts.modbus import MAX_CONNECTIONS, ModbusServer
 from controller.hosts.registers import ALARM_BITS, FLAG_BITS
 from controller.protection.alarm_kinds import AlarmKind
