@@ -22,6 +22,7 @@ def pack_bundles(archive: Path) -> Path:
 def _released(commit: str) -> Path:
     kept = CACHE / f"{commit}.tar.gz"
     if not kept.exists():
+        CACHE.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=CACHE) as work:
             source = subprocess.check_output(["git", "-C", _CHECKOUT, "archive", commit])
             subprocess.run(["tar", "-x", "-C", work], input=source, check=True)
