@@ -142,4 +142,6 @@ class Cabinet:
             wait_for(shown, PATIENCE_S)
             return time.monotonic()
         finally:
+            # The rest of the page may still be on its way.
+            time.sleep(15)
             self.machine.photograph(self.reports / f"{name}.png")

@@ -98,7 +98,11 @@ class Machine:
         self.monitor("device_add", driver="usb-storage", id="stick", drive="stick", removable=True)
 
     def unplug(self, device):
+        # QEMU 7.2 crashes if a reply reaches an adapter that is being removed, so the line must fall silent.
+        self.monitor("stop")
+        time.sleep(0.5)
         self.monitor("device_del", id=device)
+        self.monitor("cont")
         if device == "stick":
             wait_for(self._release_stick)
 
