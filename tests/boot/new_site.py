@@ -113,7 +113,7 @@ def usb_stick(cabinet):
 
     plug_in("mkfs.vfat -I /dev/disk/by-id/usb-*; sync")
     machine.unplug("stick")
-    plug_in(f"{as_kiosk} test -w /media/usb")
+    plug_in(f"{as_kiosk} test -w /media/usb/.")
     cabinet.run(
         f"{as_kiosk} curl -skf -X POST -H 'Authorization: Bearer {cabinet.log_in()}' "
         f"-o /media/usb/копия.db {cabinet.url}/backup"
@@ -121,7 +121,7 @@ def usb_stick(cabinet):
     written = cabinet.run("sha256sum /media/usb/копия.db")
     time.sleep(5)
     machine.unplug("stick")
-    plug_in(f"{as_kiosk} test -w /media/usb")
+    plug_in(f"{as_kiosk} test -w /media/usb/.")
     assert cabinet.run(f"{as_kiosk} sha256sum /media/usb/копия.db") == written
     machine.unplug("stick")
     return "a backup that the kiosk's user saved is whole after the stick was pulled out"
