@@ -140,8 +140,10 @@ class Cabinet:
 
         try:
             wait_for(shown, PATIENCE_S)
-            return time.monotonic()
-        finally:
+            shown_s = time.monotonic()
             # The rest of the page may still be on its way.
             time.sleep(15)
+            wait_for(shown, PATIENCE_S)
+            return shown_s
+        finally:
             self.machine.photograph(self.reports / f"{name}.png")
