@@ -79,12 +79,9 @@ class Machine:
             self._process.kill()
             raise
 
-    def cut_power(self):
-        """All that the guest's kernel has not yet handed to the disk is lost. Any thread may do it."""
-        self._process.kill()
-
     def power_off(self):
-        self.cut_power()
+        """All that the guest's kernel has not yet handed to the disk is lost."""
+        self._process.kill()
         self._process.wait()
         self.monitor.close()
         self._agent.close()
@@ -134,13 +131,3 @@ class Machine:
 
     def photograph(self, path):
         self.monitor("screendump", filename=str(path), format="png")
-
-    def touch(self, x, y):
-        moves = [
-            {"type": "abs", "data": {"axis": axis, "value": at * 0x7FFF // size}}
-            for axis, at, size in zip("xy", (x, y), SCREEN, strict=True)
-        ]
-        presses = [[{"type": "btn", "data": {"button": "left", "down": down}}] for down in (True, False)]
-        for events in (moves, *presses):
-            self.monitor("input-send-event", events=events)
-            time.sleep(0.2)

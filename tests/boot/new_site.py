@@ -5,8 +5,7 @@ import random
 import re
 import subprocess
 import time
-from contextlib import suppress
-from threading import Timer
+from pathlib import Path
 
 import xlsxwriter
 
@@ -16,6 +15,7 @@ from tests.support.running import PASSWORD, wait_for
 
 _KIOSK = "simon3m-kiosk"
 _POWER_CUTS = 10
+_WRITER = Path(__file__).with_name("writer.py")
 _TAKE_ONE_POST = """
 import http.server, pathlib
 class Handler(http.server.BaseHTTPRequestHandler):
@@ -174,15 +174,7 @@ def power_cuts(cabinet):
         if number == _POWER_CUTS:
             cabinet.run(f"systemctl enable {_KIOSK}; sync")
         cabinet.wait_tank("2", quality="good")
-        token = cabinet.log_in()
-        _open_and_close(cabinet, token, acknowledged)
-        cut = Timer(rng.uniform(0, 3), cabinet.machine.cut_power)
-        cut.start()
-        with suppress(OSError, ValueError):
-            while True:
-                _open_and_close(cabinet, token, acknowledged)
-        cut.join()
-        cabinet.machine.power_off()
+        acknowledged |= _cut_while_writing(cabinet, rng.uniform(0, 3))
         started_s = time.monotonic()
         cabinet.machine.power_on()
         cabinet.assert_latched("1")
@@ -198,12 +190,20 @@ def power_cuts(cabinet):
     )
 
 
-def _open_and_close(cabinet, token, acknowledged):
-    opened = [found for found in cabinet.ask("/api/v1/operations?limit=1") if found["status"] == "open"]
-    [operation] = opened or [cabinet.ask("/api/v1/tanks/2/operations", {"kind": "receipt"}, token=token)]
-    acknowledged.add(("operation_opened", int(operation["id"])))
-    cabinet.ask(f"/api/v1/operations/{operation['id']}/close", {}, token=token)
-    acknowledged.add(("operation_closed", int(operation["id"])))
+def _cut_while_writing(cabinet, after_s):
+    """The result is the records that were acknowledged, as they were told on the guest's serial console."""
+    machine = cabinet.machine
+
+    def told():
+        console = (machine.folder / "console.log").read_text(errors="replace")
+        return {(kind, int(number)) for kind, number in re.findall(r"(operation_\w+) (\d+);", console)}
+
+    writer = f"python3 /run/writer.py {cabinet.url} {cabinet.log_in()} >/dev/ttyS0"
+    cabinet.run(f"cat > /run/writer.py; systemd-run -u writer sh -c '{writer}'", _WRITER.read_bytes())
+    wait_for(lambda: len(told()) >= 4, 300, lambda: cabinet.run("journalctl -u writer"))
+    time.sleep(after_s)
+    machine.power_off()
+    return told()
 
 
 def _apply_draft(cabinet, token):
