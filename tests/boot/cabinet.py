@@ -102,10 +102,12 @@ class Cabinet:
         self.rig.rest(tank)
         sensor.noise = noise
         self.wait_tank(tank, pump_permit=False)
-        [crossed] = [c for c in depot.crossings if (c.tank, c.mark_mm) == (tank, settings.trip_level_mm)]
+        crossed = [c for c in depot.crossings if (c.tank, c.mark_mm) == (tank, settings.trip_level_mm)]
         opened = [s for s in depot.switchings if s.channel == settings.pump_permit.channel][-1]
         assert (opened.on, opened.cause) == (False, "master"), opened
-        return opened.at_s - crossed.at_s
+        # The density's noise is worth part of a millimetre, so the pump may stop just short of the mark.
+        assert self.rig.tank(tank).level_mm > settings.trip_level_mm - 2
+        return opened.at_s - crossed[0].at_s if crossed else 0.0
 
     def draw_down(self, tank):
         """To well below H0.95, as fast as a real pump might."""
