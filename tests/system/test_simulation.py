@@ -1,5 +1,6 @@
 """`simon3m demo` and `simon3m simulate`, as a newcomer and an engineer use them."""
 
+import json
 import os
 import shlex
 import subprocess
@@ -36,8 +37,15 @@ def test_the_demo_shows_a_rising_mass_and_runs_again_on_its_data(tmp_path):
         assert demo.terminate() == 0
         assert "Traceback" not in demo.output
 
+        memory = tmp_path / "demo/farm.json"
+        left = json.loads(memory.read_text())
+        assert left["1"][0] > 1050, "the level that the first demo starts with"
+        # A wave is higher than the rise of so short a run, so add 400 mm, which is over 3 t in this tank.
+        left["1"][0] += 400
+        memory.write_text(json.dumps(left))
+
         demo.start()
-        assert demo.wait_tank("1", quality="good", pump_permit=True)["mass_t"] > first_t
+        assert demo.wait_tank("1", quality="good", pump_permit=True)["mass_t"] > first_t + 3
         assert password(demo, "engineer") != old_password
         assert demo.headers("operator", password(demo, "operator"))
 
